@@ -1,0 +1,14 @@
+"""Where the notebooks and the data are: inside an installed package, or beside it in a checkout."""
+
+from pathlib import Path
+from typing import Literal
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def bundled(name: Literal["data", "notebooks"]) -> Path:
+    """Return the folder of the embedded data sets or of the notebooks."""
+    for folder in (_PACKAGE / "_bundled" / name, _PACKAGE.parent / name):
+        if folder.is_dir():
+            return folder
+    raise FileNotFoundError(f"This installation of hdcp has no {name} folder; reinstall the package.")

@@ -1,0 +1,86 @@
+"""Tell a student whether an answer is right and, if not, what is off."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = None, hint: str = "") -> None:
+    """Print "Correct", "Not answered yet" or what is off. A wrong answer never raises.
+
+    Parameters
+    ----------
+    answer : number, array, list, Series or None
+        The student's result, by whatever method. None means unanswered.
+    expected : number or array
+        The right result.
+    tolerance : float or array, optional
+        The largest absolute error accepted. By default only round-off: a millionth of the expected size.
+    hint : str
+        Printed after a wrong answer.
+
+    Examples
+    --------
+    >>> check(0.052, 0.05, tolerance=0.01)
+    Correct
+    >>> check([2, 4, 6], [1, 2, 3], hint="Divide by the number of rows.")
+    Not yet: your answer is 2 times the expected one.
+    Hint: Divide by the number of rows.
+    """
+    target = np.asarray(expected, dtype=float)
+    if not np.isfinite(target).all():
+        raise ValueError(f"expected must be finite; got {expected!r}.")
+    slack = np.asarray(
+        1e-6 * (np.abs(target).max(initial=0) or 1e-3) if tolerance is None else tolerance, float
+    )
+    if not (slack >= 0).all():
+        raise ValueError(f"tolerance must be 0 or more; got {tolerance!r}.")
+    if answer is None or answer is Ellipsis:
+        print("Not answered yet")
+    elif fault := _fault(answer, target, slack):
+        print(f"Not yet: {fault}." + (f"\nHint: {hint}" if hint else ""))
+    else:
+        print("Correct")
+
+
+def _fault(answer: object, target: NDArray[np.float64], slack: NDArray[np.float64]) -> str:
+    try:
+        if isinstance(answer, str) or np.iscomplexobj(answer):  # type: ignore[arg-type]
+            raise TypeError
+        given = np.asarray(answer, dtype=float)
+    except (TypeError, ValueError):
+        return f"the answer should be {_describe(target)}, and yours is of type {type(answer).__name__}"
+    if given.squeeze().shape != target.squeeze().shape:
+        transposed = " (try its transpose)" if given.shape == target.shape[::-1] else ""
+        return f"the answer should be {_describe(target)}, and yours is {_describe(given)}{transposed}"
+    if not np.isfinite(given).all():
+        return "your answer has a missing or infinite value"
+    return _wrong_value(given.reshape(target.shape), target, slack)
+
+
+def _describe(values: NDArray[np.float64]) -> str:
+    return "one number" if values.ndim == 0 else f"an array of shape {values.shape}"
+
+
+def _wrong_value(given: NDArray[np.float64], target: NDArray[np.float64], slack: NDArray[np.float64]) -> str:
+    def matches(values: NDArray[np.float64]) -> bool:
+        return bool((np.abs(values - target) <= slack * (1 + 1e-12)).all())
+
+    if matches(given):
+        return ""
+    if matches(-given):
+        return "the sign is wrong"
+    factor = float(np.vdot(given, target) / np.vdot(target, target)) if target.any() else 0.0
+    if np.count_nonzero(target) > 1 and factor != 0 and matches(given / factor):
+        return f"your answer is {factor:.4g} times the expected one"
+    error = given - target
+    if target.size == 1:
+        ratio = f" ({factor:.4g} times the expected value)" if factor > 0 else ""
+        return f"{given.item():.6g} is too {'high' if error.item() > 0 else 'low'}{ratio}"
+    if matches(given - error.mean()):
+        return f"every entry is too {'high' if error.mean() > 0 else 'low'} by about {abs(error.mean()):.4g}"
+    excess = np.abs(error) - slack
+    worst = np.unravel_index(excess.argmax(), excess.shape)
+    return (
+        f"{np.count_nonzero(excess > 0)} of {target.size} entries are off; the worst, "
+        f"at {list(map(int, worst))}, is too {'high' if error[worst] > 0 else 'low'}"
+    )
