@@ -1,0 +1,69 @@
+"""The CUSUM process Z of Section 2.3."""
+
+import numpy as np
+
+from hdcp.core.types import Floats
+
+# np.cumsum walks down one column at a time; from this width on, adding whole rows is faster.
+_WIDE_ROW = 400
+_CACHED_VALUES = 2**15
+
+
+def centre(X: Floats) -> Floats:
+    """Subtract each series' mean. Going through the first row makes a constant series exactly 0."""
+    centred = np.subtract(X, X[..., :1, :], order="C")
+    centred -= centred.mean(axis=-2, keepdims=True)
+    return np.asarray(centred)
+
+
+def accumulate(X: Floats) -> Floats:
+    """Replace the rows of ``X`` by their running sums, in place."""
+    T = X.shape[-2]
+    width = X.size // T
+    if width >= _WIDE_ROW and X.shape[-1] >= 16:
+        rows = list(np.moveaxis(X, -2, 0))
+        for previous, row in zip(rows, rows[1:], strict=False):  # noqa: RUF007
+            row += previous
+        return X
+    step = max(256, _CACHED_VALUES // max(width, 1))
+    for start in range(0, T, step):
+        piece = X[..., max(start - 1, 0) : start + step, :]
+        np.cumsum(piece, axis=-2, out=piece)
+    return X
+
+
+def cusum(X: Floats) -> Floats:
+    """Z(k/T) = (X₁ + ... + X_k − k·X̄)/√T for k = 1, ..., T.
+
+    >>> cusum(np.array([[0.0], [0.0], [2.0], [2.0]])).ravel()
+    array([-0.5, -1. , -0.5,  0. ])
+    """
+    return cusum_of_centred(centre(X), overwrite=True)
+
+
+def cusum_of_centred(centred: Floats, *, overwrite: bool = False) -> Floats:
+    """`cusum` for series whose means are already 0, as they stay when rows are permuted."""
+    Z = accumulate(np.multiply(centred, centred.shape[-2] ** -0.5, out=centred if overwrite else None))
+    Z[..., -1, :] = 0
+    return Z
+
+
+def bridge_variance(T: int) -> Floats:
+    """x(1 − x) at x = k/T: the variance of Z(x) for a series of unit variance."""
+    k = np.arange(1.0, T + 1)
+    return k * (T - k) / T**2
+
+
+def standardised_cusum(Z: Floats) -> Floats:
+    """Z(x)/√(x(1 − x)) for k = 1, ..., T − 1, which has the same variance at every k."""
+    return np.asarray(Z[..., :-1, :] / np.sqrt(bridge_variance(Z.shape[-2])[:-1, None]))
+
+
+def segment_means(X: Floats, locations: list[int]) -> Floats:
+    """One row of means for each stretch of a single panel between the given changes."""
+    return np.array([piece.mean(axis=0) for piece in np.split(X, locations)])
+
+
+def segment_residuals(X: Floats, locations: list[int]) -> Floats:
+    """A single panel less its `segment_means`."""
+    return np.concatenate([centre(piece) for piece in np.split(X, locations)])

@@ -1,0 +1,43 @@
+"""Figures and their numbers as files that are the same on every run."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+FOLDER_VARIABLE = "HDCP_FIGURE_DIR"
+
+
+def _folder() -> Path | None:
+    if not (name := os.environ.get(FOLDER_VARIABLE)):
+        return None
+    Path(name).mkdir(parents=True, exist_ok=True)
+    return Path(name)
+
+
+def save_figure(figure: Figure, name: str, table: pd.DataFrame | None = None) -> None:
+    """Write ``name.png``, ``name.pdf`` and the numbers behind them into ``$HDCP_FIGURE_DIR``.
+
+    ``hdcp replicate`` sets that variable. Without it nothing is written, so trying things out in a
+    notebook never replaces a published figure.
+    """
+    if (folder := _folder()) is None:
+        return
+    figure.savefig(folder / f"{name}.png", dpi=120, metadata={"Software": None})
+    figure.savefig(folder / f"{name}.pdf", metadata=dict.fromkeys(("CreationDate", "Creator", "Producer")))
+    if table is not None:
+        save_table(table, name)
+
+
+def save_table(table: pd.DataFrame, name: str) -> None:
+    """Write ``name.csv``, without the index and to six digits, into ``$HDCP_FIGURE_DIR`` if it is set."""
+    if (folder := _folder()) is None:
+        return
+    safe = table.map(_as_text).rename(columns=_as_text)
+    safe.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g", lineterminator="\n")
+
+
+def _as_text(value: object) -> object:
+    """Spreadsheets run text that starts like a formula; an apostrophe stops them."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
