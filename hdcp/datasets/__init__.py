@@ -1,0 +1,6 @@
+"""Getting data in: the embedded market data, your own files, and transforms for prices."""
+
+from hdcp.datasets.embedded import market_indices, world_indices
+from hdcp.datasets.transforms import fuller_log_squared, log_returns
+
+__all__ = ["fuller_log_squared", "log_returns", "market_indices", "world_indices"]
