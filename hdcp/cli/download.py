@@ -1,0 +1,83 @@
+"""``hdcp download``: daily closes from Yahoo Finance into one CSV file."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TextIO
+
+END_OF_PAPER_DATA = date(2015, 12, 31)
+
+EXAMPLES = """\
+examples:
+  hdcp download --out closes.csv                    the paper's six indices in 2015
+  hdcp replicate --only 22 23 -p prices closes.csv  Figure 4.1 and Table 4.1 from them
+  hdcp download AAPL MSFT 7203.T --start 2020-01-01 --out shares.csv
+"""
+
+
+def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = commands.add_parser(
+        "download",
+        help="fetch daily closes from Yahoo Finance",
+        description="Fetch daily closes, adjusted for splits and dividends, from Yahoo Finance.\n"
+        "The file is written only if every ticker arrives.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("tickers", nargs="*", metavar="TICKER", help="Yahoo symbols (default: the paper's six indices)")
+    add("--start", type=_day, metavar="DATE", help="first day (default: 1 January of the last day's year)")
+    add("--end", type=_day, metavar="DATE", help="last day (default: today with --start, else 2015-12-31)")
+    add("--out", type=Path, required=True, metavar="FILE", help="the CSV file to write")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from hdcp.datasets.download import PAPER_INDICES, download_closes
+
+    end = args.end or (date.today() if args.start else END_OF_PAPER_DATA)
+    start = args.start or date(end.year, 1, 1)
+    with _replacing(args.out) as file:
+        closes = download_closes(args.tickers or list(PAPER_INDICES), start, end, report=_report)
+        if not args.tickers:
+            closes = closes.rename(columns=PAPER_INDICES)
+        closes.to_csv(file, lineterminator="\n")
+    complete = len(closes.dropna())
+    print(f"Wrote {args.out}: {closes.shape[1]} series, {len(closes)} days, {complete} with every price.")
+    return 0
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date; write it as 2015-12-31") from None
+
+
+def _report(line: str) -> None:
+    print(line, file=sys.stderr)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[TextIO]:
+    """A draft that replaces `path` only on success. Opened first, so a bad path costs no download."""
+    if path.is_dir() or path.suffix.lower() != ".csv":
+        raise ValueError(f"--out must name a .csv file; got {str(path)!r}.")
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        file = draft.open("w", encoding="utf-8", newline="")
+    except OSError as error:
+        raise OSError(f"Cannot write {path}: {error.strerror}. Choose another --out.") from error
+    try:
+        with file:
+            yield file
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
