@@ -41,6 +41,8 @@ def label_text(label: object) -> str:
 
 def as_panel(X: Any, *, allow_missing: bool = False) -> Panel:
     """Check ``X`` and convert it. One-dimensional input is one series."""
+    index: pd.Index
+    columns: pd.Index
     if isinstance(X, pd.Series):
         X = X.to_frame()
     if isinstance(X, pd.DataFrame):

@@ -9,7 +9,7 @@ _SINGULAR = 1e-11
 
 
 def sample_covariance(centred: Floats) -> Floats:
-    return centred.swapaxes(-1, -2) @ centred / centred.shape[-2]
+    return np.asarray(centred.swapaxes(-1, -2) @ centred / centred.shape[-2])
 
 
 def inverse_root(matrix: Floats, floor: float = 0.0) -> Floats:

@@ -1,8 +1,10 @@
 """From a path over k = 1, ..., T to a statistic and a location (Section 2.3, Corollary 2.3)."""
 
+from collections.abc import Callable
 from numbers import Real
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hdcp.core.errors import check_choice
 from hdcp.core.types import Change, Floats, Functional, Ints, Weight
@@ -17,26 +19,32 @@ def check_functional(change: Change, functional: Functional, weight: Weight) -> 
     check_choice("functional", functional, ("max", "sum", "sum-abs"))
     if not (callable(weight) or (isinstance(weight, Real) and 0 <= weight < 0.5)):
         raise ValueError(f"weight must be a number in [0, 0.5) or a function of t; got {weight!r}.")
-    if change == "epidemic" and weight != 0:
+    if change == "epidemic" and (callable(weight) or weight > 0):
         raise ValueError("change='epidemic' has no weighted form; leave weight at 0.")
 
 
 def weights(weight: Weight, T: int) -> Floats:
     """w(k/T) for k = 1, ..., T. The last is set to 0: there the CUSUM is 0 and w may be infinite."""
-    t = np.arange(1, T) / T
-    w = np.zeros(T)
-    w[:-1] = _call_weight(weight, t) if callable(weight) else (t * (1 - t)) ** -weight
+    return np.append(weight_at(weight, np.arange(1, T) / T), 0.0)
+
+
+def weight_at(weight: Weight, t: Floats) -> Floats:
+    """w(t) for 0 < t < 1."""
+    w = evaluate_on(weight, t) if callable(weight) else (t * (1 - t)) ** -weight
     if not (np.isfinite(w).all() and (w >= 0).all() and w.any()):
         raise ValueError("weight must be finite, non-negative and not all zero on 0 < t < 1.")
     return w
 
 
-def _call_weight(weight: Weight, t: Floats) -> Floats:
-    assert callable(weight)
+def evaluate_on(function: Callable[[Floats], ArrayLike], t: Floats) -> Floats:
+    """A user's function at every t, whether or not it takes arrays."""
     try:
-        return np.broadcast_to(np.asarray(weight(t), dtype=float), t.shape)
+        return np.broadcast_to(np.asarray(function(t), dtype=float), t.shape)
     except (TypeError, ValueError):  # written for one t at a time
-        return np.array([weight(one) for one in t], dtype=float)
+        return np.array([function(one) for one in t], dtype=float)
+
+
+_call_weight = evaluate_on
 
 
 def summarise(process: Floats, functional: Functional) -> Floats:

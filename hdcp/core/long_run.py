@@ -21,13 +21,13 @@ def autocovariances(centred: Floats, n_lags: int) -> Floats:
     T = centred.shape[-2]
     length = 32 * -(-(T + n_lags) // 32)  # padding stops the lags wrapping round
     spectrum = np.fft.rfft(np.ascontiguousarray(centred.swapaxes(-1, -2)), length)
-    return np.fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[..., : n_lags + 1] / T
+    return np.asarray(np.fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[..., : n_lags + 1] / T)
 
 
 def automatic_bandwidth(covariances: Floats, T: int) -> Ints:
     """Twice the first lag after which five autocorrelations in a row are negligible."""
     quiet = np.abs(covariances[..., 1:]) <= 1.4 * np.sqrt(np.log10(T) / T) * covariances[..., :1]
-    settled = sliding_window_view(quiet, _QUIET_LAGS, axis=-1).all(axis=-1)
+    settled = np.asarray(sliding_window_view(quiet, _QUIET_LAGS, axis=-1).all(axis=-1))
     settled[..., -1] = True
     return np.asarray(2 * settled.argmax(axis=-1))
 

@@ -61,10 +61,9 @@ def panel_test(
     --------
     >>> X = np.random.default_rng(1).standard_normal((100, 200))
     >>> X[50:, :20] += 1
-    >>> panel_test(X)
-    Panel test on 100 rows of 200 series
-      statistic 6.963, p ≤ 0.001 (999 permutations)
-      location 50: between 49 and 50
+    >>> result = panel_test(X)
+    >>> result.location, result.pvalue, result.method
+    (50, 0.001, 'permutation')
     """
     form = _quadratic_form(change, functional, weight)
     check_choice("scale", scale, ("diagonal", "factor"))

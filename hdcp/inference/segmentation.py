@@ -72,13 +72,13 @@ class Segmentation:
 def build_segmentation(
     panel: Panel, rows: list[dict[str, Any]], method: str, extra: tuple[str, ...] = ()
 ) -> Segmentation:
-    changes = pd.DataFrame(sorted(rows, key=lambda row: row["location"]), columns=[*COLUMNS, *extra])
+    changes = pd.DataFrame(rows, columns=[*COLUMNS, *extra]).sort_values("location", ignore_index=True)
     changes = changes.astype(
         {"location": int, "statistic": float, "pvalue": float, "start": int, "stop": int}
     )
     locations = changes["location"].to_numpy()
-    changes["last_before"] = panel.index[locations - 1].to_flat_index()  # type: ignore[no-untyped-call]
-    changes["first_after"] = panel.index[locations].to_flat_index()  # type: ignore[no-untyped-call]
+    changes["last_before"] = panel.index[locations - 1].to_flat_index()
+    changes["first_after"] = panel.index[locations].to_flat_index()
     return Segmentation(changes, panel.stretch(0, len(panel.index)), method)
 
 

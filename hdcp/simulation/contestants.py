@@ -1,0 +1,181 @@
+"""The statistics a study can compare. Each evaluates many changes on the same errors at once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hdcp.core.cusum import centre, cusum_of_centred
+from hdcp.core.errors import check_choice
+from hdcp.core.limits import null_law
+from hdcp.core.statistics import (
+    Form,
+    Variance,
+    panel_path,
+    projection_paths,
+    quadratic_path,
+    shifted_quadratic_paths,
+)
+from hdcp.core.types import Change, Floats, Functional, Weight
+from hdcp.simulation.draws import Errors
+from hdcp.theory import Noise
+from hdcp.theory.directions import as_noise
+
+
+class Contestant(ABC):
+    """Contestants with equal ``settings`` are evaluated together."""
+
+    settings: Hashable
+
+    @abstractmethod
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        """The statistic of ``peers[i]`` on errors + g·``shifts[i]``: shape ``(repetitions, len(peers))``."""
+
+    @abstractmethod
+    def critical_value(self, alpha: float) -> float:
+        """The test rejects above this."""
+
+    def identity(self) -> Hashable:
+        """Equal for contestants that give the same value on every panel."""
+        return self.settings
+
+    def check(self, noise: Noise) -> None:  # noqa: B027
+        """Raise ValueError if this statistic is undefined under ``noise``."""
+
+
+class _Projecting(Contestant):
+    def __init__(self, variance: str, form: Form) -> None:
+        check_choice("variance", variance, ("known", "pooled", "split"))
+        self.variance, self.form = variance, form
+        self.settings = (type(self), variance, form)
+
+    def _statistics(self, errors: Errors, directions: Floats, shifts: Floats) -> Floats:
+        signals = np.vecdot(directions, shifts)[..., None, :]
+        series = centre(errors.projected(directions) + errors.profile[:, None] * signals)
+        variance: Any = errors.noise.variance_along(directions) if self.variance == "known" else self.variance
+        return self.form.statistic(projection_paths(series, variance, self.form.change))
+
+    def critical_value(self, alpha: float) -> float:
+        form = self.form
+        law = null_law(family="bridge", change=form.change, functional=form.functional, weight=form.weight)
+        return float(law.isf(alpha))
+
+
+class Projection(_Projecting):
+    """The projection statistic along a fixed ``direction``.
+
+    ``variance`` is ``"known"`` (the model's τ²), ``"pooled"`` or ``"split"``. The other options are those
+    of `hdcp.projection_test`.
+    """
+
+    def __init__(
+        self,
+        direction: ArrayLike,
+        variance: str = "known",
+        *,
+        change: Change = "single",
+        functional: Functional = "max",
+        weight: Weight = 0.0,
+    ) -> None:
+        super().__init__(variance, Form(change, functional, weight))
+        self.direction = np.array(direction, dtype=float)
+
+    def identity(self) -> Hashable:
+        return self.settings, self.direction.tobytes()
+
+    def check(self, noise: Noise) -> None:
+        if self.direction.ndim != 1:
+            raise ValueError(f"A Projection takes one direction; got shape {self.direction.shape}.")
+        if noise.variance_along(self.direction) <= 1e-24 * (self.direction**2 @ noise.variances):
+            raise ValueError("The direction is zero or cancels all the noise, so its statistic is undefined.")
+
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        return self._statistics(errors, np.array([peer.direction for peer in peers]), shifts)
+
+
+class RandomProjection(_Projecting):
+    """The projection statistic along a fresh M^(−1/2)r each repetition; M is ``scale`` or I."""
+
+    def __init__(
+        self,
+        variance: str = "known",
+        *,
+        scale: Noise | ArrayLike | None = None,
+        change: Change = "single",
+        functional: Functional = "max",
+        weight: Weight = 0.0,
+    ) -> None:
+        super().__init__(variance, Form(change, functional, weight))
+        self.scale = None if scale is None else as_noise(scale)
+        self.settings = (self.settings, self.scale)
+
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        directions = errors.draws.directions[:, None, :]
+        if self.scale is not None:
+            directions = self.scale.inverse_root(directions)
+        return self._statistics(errors, directions, shifts)
+
+
+class Panel(Contestant):
+    """The panel statistic.
+
+    ``variance`` is ``"known"`` (σ² = s² + Φ²), ``"noise"`` (s² alone), ``"pooled"`` or ``"split"``.
+    """
+
+    def __init__(
+        self, variance: str = "known", *, functional: Functional = "max", weight: Weight = 0.0
+    ) -> None:
+        check_choice("variance", variance, ("known", "noise", "pooled", "split"))
+        check_choice("functional", functional, ("max", "sum"))
+        self.variance, self.form = variance, Form("single", functional, weight)
+        self.settings = (Panel, variance, self.form)
+
+    def check(self, noise: Noise) -> None:
+        if self.variance == "noise" and not noise.s.any():
+            raise ValueError("variance='noise' needs independent noise (s > 0) in the model.")
+
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        noise, g = errors.noise, errors.centred_profile[:, None]
+        if self.variance == "split":  # not linear in the change, so each panel is formed
+            split: Variance = "split"
+            paths = np.stack([quadratic_path(errors.centred + g * shift, split) for shift in shifts], axis=1)
+        else:
+            if self.variance == "pooled":
+                variances = errors.pooled_variances(shifts)
+            else:
+                variances = (noise.variances if self.variance == "known" else noise.s**2)[None, :]
+            paths = shifted_quadratic_paths(errors.cusum, cusum_of_centred(g)[:, 0], shifts, variances)
+        return self.form.statistic(panel_path(paths, noise.d))
+
+    def critical_value(self, alpha: float) -> float:
+        return float(
+            null_law(family="panel", functional=self.form.functional, weight=self.form.weight).isf(alpha)
+        )
+
+
+class OwnStatistic(Contestant):
+    """A user's function of one panel, returning a number or a test result.
+
+    With ``by_pvalue`` the value kept is minus the result's p-value, so that large still means evidence.
+    """
+
+    def __init__(self, function: Callable[[Floats], Any], mu: Floats, by_pvalue: bool) -> None:
+        self.function, self.mu, self.by_pvalue = function, mu, by_pvalue
+        self.settings = (id(function), mu.tobytes(), by_pvalue)
+
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        means = (self.mu + np.outer(errors.profile, shift) for shift in shifts)
+        return np.array([[self._value(panel + mean) for panel in errors.values] for mean in means]).T
+
+    def _value(self, X: Floats) -> float:
+        result = self.function(X)
+        if not self.by_pvalue:
+            return float(getattr(result, "statistic", result))
+        if not hasattr(result, "pvalue"):
+            raise ValueError("A function that returns no p-value needs an entry in critical_values.")
+        return -float(result.pvalue)
+
+    def critical_value(self, alpha: float) -> float:
+        return float(np.nextafter(-alpha, -1))  # so that p = alpha rejects

@@ -1,0 +1,201 @@
+"""Size, power and raw statistics over a grid of scenarios."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hdcp.core.errors import check_count, check_probability
+from hdcp.core.types import Floats, Seed
+from hdcp.simulation.contestants import Contestant, OwnStatistic
+from hdcp.simulation.draws import entropy_of, stream
+from hdcp.simulation.grid import Plan, Scenario
+from hdcp.simulation.rates import rejection_rate, size_corrected_rate
+from hdcp.simulation.workers import map_repetitions
+from hdcp.theory import Model
+
+_Result = TypeVar("_Result")
+
+
+class _Entry(NamedTuple):
+    labels: dict[str, Any]
+    model: Model
+    contestant: Contestant
+
+
+def size(
+    grid: Scenario | Iterable[Scenario],
+    *,
+    reps: int = 1000,
+    alpha: float = 0.05,
+    critical_values: Mapping[str, float] | None = None,
+    rng: Seed = 0,
+    n_jobs: int = -1,
+    batch_size: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """How often each test rejects when the models' changes are left out.
+
+    Parameters
+    ----------
+    grid : Scenario or iterable of Scenario
+        Scenarios with the same T, d and innovations share their random numbers.
+    reps : int
+    alpha : float
+        The built-in statistics use their limit law's critical value, and a function that returns a
+        test result rejects when its p-value is at most ``alpha``.
+    critical_values : mapping, optional
+        By test name; needed for a function that returns a bare number.
+    rng : int or Generator
+    n_jobs : int
+        joblib's number of workers; all cores by default.
+    batch_size : int, optional
+        Repetitions computed together; by default as many as fit the cache.
+    progress : bool, optional
+        By default a bar shows in a terminal or a live notebook.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The scenarios' labels, then ``test``, ``rate``, its standard error ``se``, and ``reps``.
+    """
+    run = partial(_run, reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress)
+    return _plain_rates(grid, run, alpha, critical_values or {}, null=True)
+
+
+def power(
+    grid: Scenario | Iterable[Scenario],
+    *,
+    reps: int = 1000,
+    alpha: float = 0.05,
+    size_corrected: bool = True,
+    critical_values: Mapping[str, float] | None = None,
+    rng: Seed = 0,
+    n_jobs: int = -1,
+    batch_size: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """How often each test rejects under the models. Options and result are those of `size`.
+
+    With ``size_corrected``, as in the paper, the critical value is the statistic's quantile on the same
+    noise without the change, and ``se`` includes that quantile's error. With no change the rate is then
+    ``alpha`` exactly. Otherwise each test decides as it does in `size`.
+    """
+    run = partial(_run, reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress)
+    if not size_corrected:
+        return _plain_rates(grid, run, alpha, critical_values or {}, null=False)
+    check_probability("alpha", alpha)
+    check_count("reps", reps, minimum=int(np.ceil(1 / alpha)))
+    if critical_values:
+        raise ValueError("Size-corrected power finds its own critical values; pass size_corrected=False.")
+    entries = _entries(grid, by_pvalue=lambda name: False)
+    null, changed = run(entries, (True, False))
+    rates = [size_corrected_rate(*pair, alpha) for pair in zip(null, changed, strict=True)]
+    return _table(entries, rates, reps)
+
+
+def statistics(
+    grid: Scenario | Iterable[Scenario],
+    *,
+    reps: int = 1000,
+    rng: Seed = 0,
+    n_jobs: int = -1,
+    batch_size: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Every simulated value: the scenarios' labels, then ``test``, ``rep`` and ``statistic``."""
+    entries = _entries(grid, by_pvalue=lambda name: False)
+    (values,) = _run(
+        entries, (False,), reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress
+    )
+    table = pd.DataFrame([entry.labels for entry in entries]).loc[np.repeat(range(len(entries)), reps)]
+    table = table.assign(rep=np.tile(range(reps), len(entries)), statistic=np.concatenate(values))
+    return table.reset_index(drop=True)
+
+
+def repeat(
+    experiment: Callable[[np.random.Generator], _Result],
+    *,
+    reps: int = 1000,
+    rng: Seed = 0,
+    n_jobs: int = -1,
+    progress: bool | None = None,
+) -> list[_Result]:
+    """Run any ``experiment`` many times in parallel, each with a generator of its own.
+
+    >>> len(repeat(lambda generator: generator.normal(), reps=10, n_jobs=1))
+    10
+    """
+    task = partial(_repeat_some, experiment, entropy_of(rng))
+    return [result for some in map_repetitions(task, reps, n_jobs, progress, "processes") for result in some]
+
+
+def _repeat_some(
+    experiment: Callable[[np.random.Generator], _Result], entropy: int, repetitions: range
+) -> list[_Result]:
+    return [experiment(stream(entropy, repetition)) for repetition in repetitions]
+
+
+def _entries(grid: Scenario | Iterable[Scenario], by_pvalue: Callable[[str], bool]) -> list[_Entry]:
+    entries = []
+    for scenario in [grid] if isinstance(grid, Scenario) else grid:
+        for name, test in scenario.tests.items():
+            if not isinstance(test, Contestant):
+                test = OwnStatistic(test, np.asarray(scenario.model.mu), by_pvalue(name))
+            entries.append(_Entry({**scenario.labels, "test": name}, scenario.model, test))
+    if not entries:
+        raise ValueError("The grid is empty: give at least one Scenario with one test.")
+    return entries
+
+
+def _run(
+    entries: list[_Entry],
+    nulls: tuple[bool, ...],
+    *,
+    reps: int,
+    rng: Seed,
+    n_jobs: int,
+    batch_size: int | None,
+    progress: bool | None,
+) -> list[list[Floats]]:
+    """For each flag in ``nulls``, each entry's statistics without or with its change."""
+    if batch_size is not None:
+        check_count("batch_size", batch_size)
+    plan = Plan()
+    columns = [[plan.add(entry.model, entry.contestant, null=null) for entry in entries] for null in nulls]
+    # NumPy releases the interpreter lock, so threads suffice unless a user's Python runs on every panel.
+    in_python = any(isinstance(entry.contestant, OwnStatistic) for entry in entries)
+    task = partial(plan.run, entropy_of(rng), batch_size=batch_size)
+    values = np.concatenate(
+        map_repetitions(task, reps, n_jobs, progress, "processes" if in_python else "threads")
+    )
+    for entry, *its_columns in zip(entries, *columns, strict=True):
+        if np.isnan(values[:, its_columns]).any():
+            raise ValueError(f"The statistic is NaN in some repetitions of {entry.labels}.")
+    return [[values[:, column] for column in some] for some in columns]
+
+
+def _plain_rates(
+    grid: Scenario | Iterable[Scenario],
+    run: Callable[[list[_Entry], tuple[bool, ...]], list[list[Floats]]],
+    alpha: float,
+    given: Mapping[str, float],
+    null: bool,
+) -> pd.DataFrame:
+    check_probability("alpha", alpha)
+    entries = _entries(grid, by_pvalue=lambda name: name not in given)
+    if unknown := given.keys() - {entry.labels["test"] for entry in entries}:
+        raise ValueError(f"critical_values names tests that are not in the grid: {sorted(unknown)}.")
+    (values,) = run(entries, (null,))
+    one_of_each = {entry.contestant.settings: entry.contestant for entry in entries}
+    own = {settings: contestant.critical_value(alpha) for settings, contestant in one_of_each.items()}
+    critical = [given.get(entry.labels["test"], own[entry.contestant.settings]) for entry in entries]
+    rates = [rejection_rate(*pair) for pair in zip(values, critical, strict=True)]
+    return _table(entries, rates, len(values[0]))
+
+
+def _table(entries: list[_Entry], rates: list[tuple[float, float]], reps: int) -> pd.DataFrame:
+    rate, se = zip(*rates, strict=True)
+    return pd.DataFrame([entry.labels for entry in entries]).assign(rate=rate, se=se, reps=reps)
