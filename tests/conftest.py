@@ -1,6 +1,5 @@
 """Rules for every test: no traffic leaves this machine, and Hypothesis draws the same examples each run."""
 
-import curl_cffi.requests
 import pytest
 from hypothesis import settings
 
@@ -10,8 +9,8 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
-@pytest.fixture(autouse=True, scope="session")
-def _loopback_only():
-    with pytest.MonkeyPatch.context() as patch:
-        network_guard.install(patch, curl_cffi.requests)
-        yield
+def pytest_configure(config):
+    # A hook rather than a fixture, so that it covers collection and the doctests outside this folder too.
+    patch = pytest.MonkeyPatch()
+    config.add_cleanup(patch.undo)
+    network_guard.install(patch)

@@ -4,6 +4,7 @@ import functools
 import ipaddress
 import socket
 
+import curl_cffi.requests
 import pytest
 
 
@@ -44,7 +45,7 @@ def guard_address(method):
     return guarded
 
 
-def install(patch, curl_requests, sockets=socket):
+def install(patch, curl_requests=curl_cffi.requests, sockets=socket):
     for name in ("connect", "connect_ex", "sendto"):
         patch.setattr(sockets.socket, name, guard_address(getattr(sockets.socket, name)))
     for name in ("getaddrinfo", "gethostbyname"):

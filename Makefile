@@ -1,0 +1,45 @@
+# Every target creates .venv if it is missing and installs what it needs at the versions in constraints.txt.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: help replicate test lab site refresh bench lint browser-test
+
+help:  ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-14s %s\n", $$1, $$2 }'
+
+replicate: $(VENV)/has-core  ## Run the notebooks into build/replication; ARGS="--profile quick" passes options
+	$(BIN)/hdcp replicate $(ARGS)
+
+test: $(VENV)/has-test  ## Run the tests, the documentation's examples and nbval on every notebook
+	$(BIN)/python -m pytest --nbval -n auto --maxprocesses 8 --dist loadfile -q notebooks tests hdcp $(ARGS)
+
+lab: $(VENV)/has-lab  ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(ARGS)
+
+site: $(VENV)/has-site  ## Build the course site into build/site
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
+
+refresh: $(VENV)/has-core  ## Rewrite notebooks/, figures/ and REPLICATION.md; ONLY="05 22" runs only those
+	$(BIN)/python -m hdcp.replication.refresh $(ONLY)
+
+bench: $(VENV)/has-bench  ## Run the benchmarks
+	$(BIN)/python -m benchmarks $(ARGS)
+
+lint: $(VENV)/has-dev  ## Check style, types and the direction of imports
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+browser-test: $(VENV)/has-dev site  ## Check the site and JupyterLab in Chromium
+	$(BIN)/python -m pytest -q tests/browser $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hdcp needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-%: constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(if $(filter core,$*),,[$*])'
+	@touch $@

@@ -1,0 +1,63 @@
+"""``hdcp replicate``."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from hdcp._bundle import bundled
+from hdcp.core.errors import check_count
+
+
+def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "replicate",
+        help="run the notebooks and write the figures and the replication report",
+        description="Run the notebooks and write notebooks/, figures/, claims.csv and REPLICATION.md.",
+        epilog="Exit codes: 0 done, 1 a notebook or a claim failed, 2 bad input.",
+    )
+    add = parser.add_argument
+    add("--out", type=Path, default=Path("build/replication"), metavar="DIR", help="default: %(default)s")
+    add("--only", nargs="+", action="extend", default=[], metavar="NN", help="notebooks, by number or name")
+    add(
+        "--profile",
+        choices=["quick", "paper", "precise"],
+        help="a fifth of the paper's repetitions, the same (default), or ten times as many",
+    )
+    add(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in every chosen notebook that has it; may be repeated",
+    )
+    add("--jobs", type=int, metavar="N", help="notebooks run at once (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run the simulations on this Dask scheduler")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from hdcp.replication import notebooks, parameters, runner
+
+    if args.jobs is not None:
+        check_count("--jobs", args.jobs)
+    jobs = parameters.plan(notebooks.select(bundled("notebooks"), args.only), args.parameter, args.profile)
+    scheduler = os.environ.get("HDCP_SCHEDULER") or None if args.scheduler is None else args.scheduler
+    if scheduler is not None:
+        from hdcp.simulation import cluster
+
+        with cluster(scheduler):  # fail here, once, rather than in every notebook
+            pass
+
+    outcome = runner.replicate(jobs, args.out.expanduser(), args.jobs, scheduler)
+    for note in outcome.notes:
+        print(f"With your parameters: {note}")
+    for failure in outcome.failures:
+        print(f"FAILED {failure}", file=sys.stderr)
+    if outcome.headline:
+        print(f"{outcome.headline}\nReport: {outcome.folder / 'REPLICATION.md'}")
+    if outcome.folder != args.out.expanduser():
+        print(f"{args.out} was left as it was. The failed run is in {outcome.folder}.", file=sys.stderr)
+    return 1 if outcome.failures else 0

@@ -1,0 +1,83 @@
+"""The output folder. It lists what was written to it, so that a later run replaces nothing else."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+MANIFEST = ".hdcp-outputs.json"
+
+
+def write_changed(root: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Write the files that differ and name them. All are staged first, so a full disk replaces none."""
+    staged: dict[str, Path] = {}
+    try:
+        for name, content in files.items():
+            target = root / name
+            if not (target.is_file() and target.read_bytes() == content):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                staged[name] = target.with_name(f".{target.name}.{os.getpid()}.part")
+                staged[name].write_bytes(content)
+        try:
+            _move_into_place(root, staged)
+        except KeyboardInterrupt:  # finish, rather than leave half of each run
+            _move_into_place(root, staged)
+            raise
+    finally:
+        for part in staged.values():
+            part.unlink(missing_ok=True)
+    return list(staged)
+
+
+def _move_into_place(root: Path, staged: Mapping[str, Path]) -> None:
+    for name, part in staged.items():
+        if part.exists():
+            part.replace(root / name)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+class OutputFolder:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        for folder in (root / "notebooks", root / "figures"):
+            nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+            if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+                raise ValueError(f"{nearest} is not a folder that can be written to; choose another --out.")
+
+    def owned(self) -> dict[str, str]:
+        """The files that an earlier run wrote and nobody has changed since, with their checksums."""
+        manifest = self.root / MANIFEST
+        try:
+            listed = dict(json.loads(manifest.read_bytes())) if manifest.exists() else {}
+        except (ValueError, TypeError):
+            raise ValueError(f"{manifest} is damaged; choose another --out.") from None
+        present = [*self.root.glob("*"), *self.root.glob("notebooks/*"), *self.root.glob("figures/*")]
+        names = {path.relative_to(self.root).as_posix(): path for path in present if path.is_file()}
+        return {
+            name: listed[name]
+            for name, path in names.items()
+            if name in listed and _digest(path.read_bytes()) == listed[name]
+        }
+
+    def check_free(self, names: Iterable[str]) -> None:
+        owned = self.owned()
+        if taken := [name for name in names if name not in owned and (self.root / name).exists()]:
+            more = f" (and {len(taken) - 1} more)" if len(taken) > 1 else ""
+            raise ValueError(
+                f"{self.root / taken[0]}{more} would be overwritten, but hdcp replicate did not write it, "
+                "or it has been edited since. Move it, or choose another --out."
+            )
+
+    def publish(self, files: Mapping[str, bytes], keep: Iterable[str] = ()) -> None:
+        """Make the folder's outputs `files` and, of the earlier ones, those named in `keep`."""
+        self.check_free(files)
+        owned = self.owned()
+        listed = {name: owned[name] for name in keep if name in owned}
+        listed |= {name: _digest(content) for name, content in files.items()}
+        write_changed(self.root, {**files, MANIFEST: json.dumps(listed, indent=1, sort_keys=True).encode()})
+        for name in owned.keys() - listed.keys():
+            (self.root / name).unlink()

@@ -1,0 +1,62 @@
+"""A Jupyter kernel that is always this interpreter and owes nothing to the user's Jupyter settings."""
+
+import asyncio
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.asynchronous.client import AsyncKernelClient
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def environment(scratch: Path, cores: int) -> dict[str, str]:
+    """The variables of a kernel that writes its figures under `scratch` and may use `cores` cores."""
+    shares = dict.fromkeys(_THREAD_LIMITS, "1") | {"LOKY_MAX_CPU_COUNT": str(cores)}
+    fixed = {
+        "HDCP_FIGURE_DIR": str(scratch / "figures"),
+        "IPYTHONDIR": str(scratch / "ipython"),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",  # under Agg, figures vanish from notebooks
+        "PYTHONHASHSEED": "0",
+    }
+    return shares | dict(os.environ) | fixed
+
+
+class Kernel(AsyncKernelManager):
+    def __init__(self, folder: Path, variables: dict[str, str]) -> None:
+        super().__init__()
+        self._launch = {"cwd": str(folder), "env": variables}
+        self._clients: list[AsyncKernelClient] = []
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=command, language="python")
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        # What a cell prints reaches the notebook; the process's own streams would break the progress bar.
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        await super().start_kernel(**options | self._launch | quiet)
+
+    def client(self, **options: Any) -> AsyncKernelClient:  # type: ignore[override]
+        self._clients.append(super().client(**options))
+        return self._clients[-1]
+
+    def close(self) -> None:
+        """Release the process, its sockets and this thread's event loop: papermill leaves them open."""
+        loop = ensure_event_loop()
+        for client in self._clients:
+            client.stop_channels()
+        if self.has_kernel:
+            loop.run_until_complete(self.shutdown_kernel())
+        loop.close()
+
+    def abort(self) -> None:
+        """Kill the kernel and its workers. Safe from another thread."""
+        if self.provisioner is not None:
+            asyncio.run(self.provisioner.kill())

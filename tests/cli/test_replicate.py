@@ -1,0 +1,187 @@
+import contextlib
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from unittest.mock import Mock
+
+import pandas as pd
+import psutil
+import pytest
+
+from hdcp.cli import main
+from tests.toy_notebooks import claim, snapshot, write
+
+RESTLESS = """\
+import sys, ipywidgets
+print("a", flush=True); print("b", flush=True)
+view = {"model_id": ipywidgets.IntSlider().model_id}
+display({"text/plain": "still", "application/vnd.jupyter.widget-view+json": view}, raw=True)
+save("python.txt", sys.executable)"""
+
+
+def write_series(folder):
+    write(folder / "01_one.ipynb", RESTLESS, "save('one.csv', seed)", claim("d + seed"))
+    write(
+        folder / "02_two.ipynb", "save(f'two_{profile}.csv', 2)", claim(2, "described='does not reproduce'")
+    )
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    root = tmp_path_factory.mktemp("first {run}")
+    write_series(root / "source")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("hdcp.cli.replicate.bundled", lambda name: root / "source")
+        assert main(["replicate", "--out", str(root / "out")]) == 0
+    return root / "out"
+
+
+@pytest.fixture
+def source(tmp_path, monkeypatch):
+    write_series(tmp_path / "notebooks")
+    monkeypatch.setattr("hdcp.cli.replicate.bundled", lambda name: tmp_path / "notebooks")
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "notebooks"
+
+
+@pytest.fixture
+def out(first_run, tmp_path):
+    return shutil.copytree(first_run, tmp_path / "out")
+
+
+def replicate(*arguments):
+    return main(["replicate", "--out", "out", *arguments])
+
+
+def test_outputs(first_run):
+    assert (first_run / "claims.csv").read_text() == (
+        "notebook,source,claim,expected,observed,tolerance,verdict\n"
+        "01_one,Theorem 1,It is one,1,1,0,holds\n"
+        "02_two,Theorem 1,It is one,1,2,0,does not reproduce\n"
+    )
+    assert (first_run / "figures/python.txt").read_text() == sys.executable
+    outputs = json.loads((first_run / "notebooks/01_one.ipynb").read_text())["cells"][3]["outputs"]
+    assert [output.get("text") or output["data"] for output in outputs] == [
+        ["a\n", "b\n"],
+        {"text/plain": ["still"]},
+    ]
+
+
+def test_two_runs_are_byte_identical_and_leave_the_source_alone(source, first_run, tmp_path):
+    before = snapshot(source)
+    assert replicate("--jobs", "1", "--profile", "paper") == 0
+    assert snapshot(tmp_path / "out") == snapshot(first_run)
+    assert snapshot(source) == before
+
+
+def test_only_keeps_the_other_outputs_and_the_users_files(source, out):
+    (out / "figures/mine.csv").write_text("mine")
+    assert replicate("--only", "2", "--profile", "quick") == 0
+    assert set(snapshot(out / "figures")) == {"mine.csv", "one.csv", "python.txt", "two_quick.csv"}
+    assert list(pd.read_csv(out / "claims.csv").notebook) == ["01_one", "02_two"]
+    assert "| profile | quick |" in (out / "REPLICATION.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("1 / 0", "ZeroDivisionError"), ("os._exit(1)", "the kernel died"), ("raise SystemExit", "SystemExit")],
+)
+def test_an_error_names_notebook_and_cell_and_replaces_nothing(source, out, first_run, capsys, code, message):
+    write(source / "01_one.ipynb", "save('one.csv', 'half')", code, claim(1))
+    assert replicate("--only", "01", "-p", "d", "5") == 1
+    assert f"01_one.ipynb, cell 5 ({code}): {message}" in capsys.readouterr().err
+    assert snapshot(out) == snapshot(first_run)
+
+
+def test_a_changed_verdict_fails_under_another_seed(source, out, first_run, capsys):
+    assert replicate("--only", "01", "-p", "seed", "3", "-p", "d", "1") == 1
+    assert "verdict: does not reproduce; the text says: holds" in capsys.readouterr().err
+    assert snapshot(out) == snapshot(first_run)
+
+
+def test_a_changed_verdict_is_only_reported_under_another_model(source, out, capsys):
+    assert replicate("--only", "01", "-p", "d", "7") == 0
+    assert "observed 7" in capsys.readouterr().out
+    assert pd.read_csv(out / "claims.csv").verdict[0] == "does not reproduce"
+
+
+def test_a_control_that_passes_fails_the_run_and_a_new_folder_gets_the_report(source, tmp_path):
+    write(source / "01_one.ipynb", claim(1, "control=True"))
+    assert replicate("--only", "01_one.ipynb") == 1
+    assert "passes, but must fail" in (tmp_path / "out/REPLICATION.md").read_text()
+    assert pd.read_csv(tmp_path / "out/claims.csv").empty
+
+
+def test_files_text_and_the_scheduler_reach_the_kernel(source, tmp_path, monkeypatch):
+    cluster = Mock(return_value=contextlib.nullcontext())
+    monkeypatch.setattr("hdcp.simulation.cluster", cluster)
+    (tmp_path / "my prices.csv").write_text("1,2")
+    code = "save('got', [open(prices).read(), label, os.environ['HDCP_SCHEDULER']])"
+    write(source / "01_one.ipynb", code, parameters="prices = None\nlabel = 'x'")
+    label = '"; 1/0 \\ {d} $HOME\né'
+    assert (
+        replicate(
+            "--only", "01", "-p", "prices", "my prices.csv", "-p", "label", label, "--scheduler", "mock"
+        )
+        == 0
+    )
+    assert (tmp_path / "out/figures/got").read_text() == str(["1,2", label, "mock"])
+    cluster.assert_called_once_with("mock")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--only", "77"], "no notebook '77'. Choose from: 01 02"),
+        (["--only", ""], "no notebook ''"),
+        (["-p", "dd", "3"], "parameter 'dd'. They have: d, prices, profile, seed"),
+        (["-p", "d", "__import__('os')"], "d must be a number"),
+        (["-p", "seed", "1.5"], "seed must be a whole number"),
+        (["-p", "profile", "fast"], "profile must be one of"),
+        (["-p", "profile", "quick", "--profile", "paper"], "given twice"),
+        (["-p", "prices", "missing.csv"], "no file 'missing.csv'"),
+        (["--jobs", "0"], "--jobs must be"),
+        (["--out", "."], "source notebooks"),
+        (["--out", "notebooks/01_one.ipynb/out"], "not a folder"),
+    ],
+)
+def test_bad_input_exits_2_before_anything_runs(source, tmp_path, capsys, arguments, message):
+    before = snapshot(tmp_path)
+    assert replicate(*arguments) == 2
+    assert message in capsys.readouterr().err
+    assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize("name", ["REPLICATION.md", "notebooks/02_two.ipynb", "figures/two_quick.csv"])
+def test_a_file_that_the_user_wrote_is_never_replaced(source, out, capsys, name):
+    (out / name).write_text("mine")
+    before = snapshot(out)
+    assert replicate("--only", "02", "--profile", "quick") == 2
+    assert "would be overwritten" in capsys.readouterr().err
+    assert snapshot(out) == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+def test_an_interrupt_stops_the_kernels_and_replaces_nothing(source, out, first_run, tmp_path):
+    started = tmp_path / "started"
+    write(source / "02_two.ipynb", f"import time; pathlib.Path({str(started)!r}).touch(); time.sleep(600)")
+    script = (
+        "import pathlib, signal, sys, hdcp.cli\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "hdcp.cli.replicate.bundled = lambda name: pathlib.Path('notebooks').resolve()\n"
+        "sys.exit(hdcp.cli.main(['replicate', '--out', 'out', '--jobs', '1']))"
+    )
+    with subprocess.Popen([sys.executable, "-c", script]) as process:
+        while not started.exists() and process.poll() is None:
+            time.sleep(0.05)
+        kernels = psutil.Process(process.pid).children()
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    assert kernels
+    assert not any(kernel.is_running() for kernel in kernels)
+    assert snapshot(out) == snapshot(first_run)

@@ -1,0 +1,117 @@
+"""The committed notebooks, read but not run. nbval runs them."""
+
+import copy
+import re
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from hdcp.replication import notebooks, parameters, report
+from hdcp.replication.notebooks import tagged
+from hdcp.replication.refresh import stored_report
+
+ROOT = Path(__file__).parent.parent
+SERIES = sorted((ROOT / "notebooks").glob("*.ipynb"))
+MACHINE_PATH = re.compile(
+    r"(?<![\w./~-])/(home|Users|root|work|tmp|var|opt|usr)/|\b[A-Z]:\\\\?Users|site-packages"
+)
+
+
+@pytest.fixture(params=SERIES, ids=lambda path: path.stem)
+def path(request):
+    return request.param
+
+
+@pytest.fixture
+def notebook(path):
+    return notebooks.read(path)
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def outputs(notebook):
+    return [output for cell in code_cells(notebook) for output in cell.outputs]
+
+
+def exercises(notebook):
+    """The cells from each exercise up to the next."""
+    starts = [position for position, cell in enumerate(notebook.cells) if tagged(cell, "exercise")]
+    return [notebook.cells[start:stop] for start, stop in zip(starts, [*starts[1:], None], strict=False)]
+
+
+def test_the_series_is_numbered_without_gaps():
+    assert [path.name[:3] for path in SERIES] == [f"{number:02}_" for number in range(max(len(SERIES), 24))]
+
+
+def test_every_cell_ran_in_order_and_is_checked_by_nbval(notebook):
+    cells = code_cells(notebook)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert not re.search("nbval[-_](skip|ignore|raises)|raises-exception", str(cells), re.IGNORECASE)
+    assert [
+        output for output in outputs(notebook) if output.get("name") == "stderr" or "ename" in output
+    ] == []
+
+
+def test_it_is_stored_as_make_refresh_leaves_it(path, notebook):
+    normalised = copy.deepcopy(notebook)
+    notebooks.normalise(normalised, {"files": notebooks.files_of(notebook)})
+    assert normalised == notebook, f'Run make refresh ONLY="{path.name[:2]}".'
+
+
+def test_it_names_no_folder_of_a_machine(notebook):
+    for output in outputs(notebook):
+        output.get("data", {}).pop("image/png", None)
+    assert not MACHINE_PATH.search(notebooks.to_bytes(notebook).decode())
+
+
+def test_it_has_a_title_and_one_parameters_cell(path, notebook):
+    assert notebook.cells[0].source.startswith("# ")
+    assert sum(tagged(cell, "parameters") for cell in notebook.cells) == 1
+    assert not any(tagged(cell, "injected-parameters") for cell in notebook.cells)
+    assert parameters.defaults(path).get("profile", "paper") == "paper"
+
+
+def test_its_claims_are_shown_once_with_the_verdicts_its_text_describes(notebook):
+    source = "\n".join(cell.source for cell in code_cells(notebook))
+    findings = notebooks.findings_of(notebook)
+    assert bool(findings.claims) == ("Claims(" in source)
+    assert not re.search(r"\bclaims\.\w+\(", source.rpartition("claims.show()")[2]), (
+        "recorded but never shown"
+    )
+    assert len(set(findings.claims)) == len(findings.claims)
+    assert findings.surprises == []
+
+
+def test_it_has_two_or_three_exercises_with_folded_solutions(notebook):
+    assert len(exercises(notebook)) in (2, 3)
+    for cells in exercises(notebook):
+        solutions = [cell for cell in cells if tagged(cell, "solution")]
+        assert solutions
+        assert all(tagged(cell, "hide-cell") and cell.metadata.jupyter.source_hidden for cell in solutions)
+
+
+def test_coding_exercises_check_themselves(notebook):
+    for cells in exercises(notebook):
+        starters = [cell for cell in cells if "starter" in cell.metadata.get("hdcp", {})]
+        checks = [cell for cell in cells if tagged(cell, "self-check")]
+        assert bool(starters) == bool(checks)
+        for cell in checks:
+            assert {line for output in cell.outputs for line in output.text.splitlines()} == {"Correct"}
+
+
+def test_figures_holds_exactly_what_the_notebooks_save():
+    saved = Counter(name for path in SERIES for name in notebooks.files_of(notebooks.read(path)))
+    assert saved == Counter(path.name for path in (ROOT / "figures").glob("[!.]*"))
+
+
+def test_the_report_follows_from_the_notebooks():
+    assert (ROOT / "REPLICATION.md").read_text(encoding="utf-8") == stored_report(ROOT).decode()
+
+
+def test_the_readme_repeats_the_reports_count():
+    claims = [claim for path in SERIES for claim in notebooks.findings_of(notebooks.read(path)).claims]
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert report.headline(claims).rstrip(".") in " ".join(readme.replace("*", "").split())
