@@ -78,7 +78,7 @@ def _log_bessel_ratio(nu: float, s: Complexes) -> Complexes:
     with np.errstate(all="ignore"):
         exact = 2 * nu * np.log(z) + np.log(kve(nu, z)) - np.log(ive(nu, z)) - z - z.real
     debye = np.log(np.pi) + 2 * nu * np.log(nu + s) - 2 * s - (3 - 5 * (nu / s) ** 2) / (12 * s)
-    return np.where(np.isfinite(exact), exact, debye)
+    return np.asarray(np.where(np.isfinite(exact), exact, debye))
 
 
 @cache
