@@ -10,7 +10,9 @@ _DELAY_SECONDS = 1.0
 
 
 @contextmanager
-def progress_bar(total: int, description: str, show: bool | None = None) -> Iterator[Callable[[int], object]]:
+def progress_bar(
+    total: int | None, description: str, show: bool | None = None
+) -> Iterator[Callable[[int], object]]:
     """Yield a function that advances the bar. ``show=None`` means: only if someone is watching."""
     if show is False or not (show or sys.stderr.isatty() or _in_live_notebook()):
         yield lambda steps: None
@@ -34,7 +36,7 @@ def _in_live_notebook() -> bool:
 
 
 @contextmanager
-def _notebook_bar(total: int, description: str) -> Iterator[Callable[[int], object]]:
+def _notebook_bar(total: int | None, description: str) -> Iterator[Callable[[int], object]]:
     """An HTML bar that empties its own output when done; tqdm's would stay in the saved file."""
     display: Any = sys.modules["IPython.display"].display
     handle, done, next_draw = None, 0, monotonic() + _DELAY_SECONDS
@@ -43,7 +45,8 @@ def _notebook_bar(total: int, description: str) -> Iterator[Callable[[int], obje
         nonlocal handle, done, next_draw
         done += steps
         if monotonic() >= next_draw:
-            bar = {"text/html": f'{description} <progress value="{done}" max="{total}"></progress>'}
+            extent = "" if total is None else f'value="{done}" max="{total}"'
+            bar = {"text/html": f"{description} <progress {extent}></progress>"}
             if handle is None:
                 handle = display(bar, raw=True, display_id=True)
             handle.update(bar, raw=True)

@@ -56,7 +56,8 @@ def bridge_variance(T: int) -> Floats:
 
 def standardised_cusum(Z: Floats) -> Floats:
     """Z(x)/√(x(1 − x)) for k = 1, ..., T − 1, which has the same variance at every k."""
-    return np.asarray(Z[..., :-1, :] / np.sqrt(bridge_variance(Z.shape[-2])[:-1, None]))
+    spread = np.sqrt(bridge_variance(Z.shape[-2])[:-1, None])
+    return np.asarray(Z[..., :-1, :] / spread.astype(Z.dtype))
 
 
 def segment_means(X: Floats, locations: list[int]) -> Floats:
@@ -66,4 +67,7 @@ def segment_means(X: Floats, locations: list[int]) -> Floats:
 
 def segment_residuals(X: Floats, locations: list[int]) -> Floats:
     """A single panel less its `segment_means`."""
-    return np.concatenate([centre(piece) for piece in np.split(X, locations)])
+    residuals = np.empty_like(X)
+    for piece, out in zip(np.split(X, locations), np.split(residuals, locations), strict=True):
+        np.subtract(piece, piece.mean(axis=0), out=out)
+    return residuals

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdcp.core.types import Floats
-from hdcp.core.variance import pooled_variance
 
 _MOST_FACTORS = 20
 # A series that the factors explain entirely must not get an infinite weight.
@@ -38,13 +37,11 @@ class FactorModel:
         return columns
 
 
-def fit_factors(centred: Floats, floor: Floats | float = 0.0) -> FactorModel:
+def fit_factors(centred: Floats, variance: Floats) -> FactorModel:
     """Keep the components that stand clear of the Marchenko-Pastur edge.
 
-    The fit ignores the order of the rows, so a permutation test may compute it once. No series'
-    variance counts as less than ``floor``.
+    The fit ignores the order of the rows, so a permutation test may compute it once.
     """
-    variance = np.maximum(pooled_variance(centred), floor)
     first = _components(centred, np.sqrt(variance), noise_level=1.0)
     d, n_factors = first.directions.shape
     if n_factors == 0:

@@ -44,9 +44,6 @@ def evaluate_on(function: Callable[[Floats], ArrayLike], t: Floats) -> Floats:
         return np.array([function(one) for one in t], dtype=float)
 
 
-_call_weight = evaluate_on
-
-
 def summarise(process: Floats, functional: Functional) -> Floats:
     """The max, the mean, or the mean of the root, of an already weighted and squared process."""
     if functional == "max":

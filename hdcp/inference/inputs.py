@@ -11,6 +11,7 @@ from hdcp._tables import Panel, as_panel
 from hdcp.core.covariance import DependentSeriesError, sample_covariance, whitener
 from hdcp.core.cusum import centre
 from hdcp.core.errors import DegenerateDataError, check_choice, check_count
+from hdcp.core.noise_model import Serial
 from hdcp.core.statistics import Variance
 from hdcp.core.types import Floats
 from hdcp.core.variance import pooled_variance
@@ -152,6 +153,23 @@ def as_variance(variance: Any, labels: pd.Index) -> Variance:
 def is_option(value: object, name: str) -> bool:
     """Equality for options that may also be arrays."""
     return isinstance(value, str) and value == name
+
+
+def as_serial(serial: Any, T: int) -> Serial:
+    """``"auto"`` becomes False when there are too few rows to estimate any dependence."""
+    if is_option(serial, "auto"):
+        return "auto" if T >= FEWEST_ROWS_WITH_DEPENDENCE else False
+    if not isinstance(serial, bool | np.bool_):
+        raise ValueError(f"serial must be True, False or 'auto'; got {serial!r}.")
+    if serial and T < FEWEST_ROWS_WITH_DEPENDENCE:
+        raise DegenerateDataError(
+            f"Too few rows: serial=True needs {FEWEST_ROWS_WITH_DEPENDENCE} and got {T}."
+        )
+    return bool(serial)
+
+
+def optional_directions(direction: Any, columns: pd.Index) -> Floats:
+    return np.empty((0, len(columns))) if direction is None else as_directions(direction, columns)
 
 
 def rows_needed(long_run: bool, bandwidth: int | None) -> int:

@@ -129,7 +129,9 @@ def _scaled(sample: Sample, directions: Floats, scale: Any) -> Floats:
     sample.require_variation()
     if scale == "diagonal":
         return directions / sample.variances
-    return np.vstack([fit_factors(sample.centred).solve(directions), directions / sample.variances])
+    return np.vstack(
+        [fit_factors(sample.centred, sample.variances).solve(directions), directions / sample.variances]
+    )
 
 
 def project(sample: Sample, directions: Floats, *, must_vary: bool = True) -> Floats:

@@ -193,7 +193,7 @@ def _whitened(sample: Sample, covariance: Any) -> Floats:
 
 def _factor_panel_test(sample: Sample, form: Form, n_resamples: int, rng: Seed) -> ChangeTestResult:
     d = len(sample.variances)
-    columns = fit_factors(sample.centred).separate(sample.centred)
+    columns = fit_factors(sample.centred, sample.variances).separate(sample.centred)
     columns /= np.sqrt(np.maximum(pooled_variance(columns), 1e-4))
     n_factors = columns.shape[1] - d
     rows = np.hstack([rotate_to_few_columns(columns[:, :d]), columns[:, d:]])

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hdcp._tables import label_text
 from hdcp.core.movers import discoveries
-from hdcp.core.types import Floats
+from hdcp.core.types import Floats, Ints
 from hdcp.core.variance import SMALLEST_SHARE
 from hdcp.inference.calibration import Calibration
 from hdcp.inference.inputs import Sample
@@ -132,6 +132,7 @@ def build_result(
     end: int | None = None,
     fired: int | str | None = None,
     variance_ratio: Floats | float = 1.0,
+    movers: Ints | None = None,
 ) -> ChangeTestResult:
     """Attach labels and the shift. ``variance_ratio`` widens its standard errors for serial dependence."""
     T = len(sample.centred)
@@ -156,5 +157,5 @@ def build_result(
         process=process,
         index=sample.panel.index,
         shift=pd.Series(shift, index=sample.panel.columns, name="shift"),
-        moved=sample.panel.columns[discoveries(scores, T - 2)].tolist(),
+        moved=sample.panel.columns[discoveries(scores, T - 2) if movers is None else movers].tolist(),
     )

@@ -1,0 +1,102 @@
+"""One test for sparse and dense changes, with or without a direction. Ours, not the paper's."""
+
+from typing import Any
+
+import numpy as np
+
+from hdcp.core.cusum import bridge_variance, centre, cusum_of_centred, segment_residuals, standardised_cusum
+from hdcp.core.errors import check_count
+from hdcp.core.functionals import locate
+from hdcp.core.noise_model import Serial, fit_noise, tame
+from hdcp.core.parts import Parts
+from hdcp.core.types import Floats, Seed
+from hdcp.core.variance import SMALLEST_SHARE
+from hdcp.core.windows import sum_rows
+from hdcp.inference.calibration import by_permutation
+from hdcp.inference.inputs import Sample, as_serial, optional_directions
+from hdcp.inference.results import ChangeTestResult, build_result
+
+_MOST_BLOCKS = 400
+
+
+def adaptive_test(
+    X: Any,
+    direction: Any = None,
+    *,
+    serial: Serial = False,
+    n_resamples: int = 999,
+    rng: Seed = 0,
+    progress: bool = False,
+) -> ChangeTestResult:
+    """Test for one change in the mean, whether it moves one series, a few, all, or a common factor.
+
+    The series are standardised, freed of common factors and clipped. Up to five CUSUM statistics are
+    then combined, and the combination is calibrated by permutation. The result's ``fired`` names the one
+    with most evidence: ``"dense"``, ``"sparse"``, ``"one series"``, ``"factors"`` or ``"direction"``.
+
+    Parameters
+    ----------
+    X : array-like, Series or DataFrame, shape (T, d)
+    direction : array-like, mapping or Series, optional
+        One or several guesses at the change, as in `projection_test`. A wrong guess costs little.
+    serial : bool or "auto"
+        Whether to take AR(1) dependence out of each series first; ``"auto"`` does so if it is evident.
+        Without it the level is exact for exchangeable rows; with it, approximate.
+    n_resamples : int
+    rng : int or Generator
+    progress : bool
+        Show a progress bar.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(1).standard_normal((100, 200))
+    >>> X[60:, 7] += 3
+    >>> result = adaptive_test(X, n_resamples=199)
+    >>> result.location, result.pvalue, result.moved
+    (60, 0.005, [7])
+    """
+    check_count("n_resamples", n_resamples)
+    sample = Sample.of(X)
+    T, d = sample.centred.shape
+    directions, serial = optional_directions(direction, sample.panel.columns), as_serial(serial, T)
+    sample.require_variation()
+    model, columns = fit_noise(sample.centred, directions, serial)
+    columns, parts = tame(columns, d), Parts.of(model)
+
+    def paths(panels: Floats) -> Floats:
+        # Times x(1 − x), the dense part is the paper's unweighted panel statistic.
+        squares = np.square(standardised_cusum(cusum_of_centred(panels)))
+        return parts(squares) * bridge_variance(panels.shape[-2])[:-1]
+
+    # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
+    block = -(-T // _MOST_BLOCKS)
+    blocks = (centre(sum_rows(columns, block)) / np.sqrt(block)).astype(np.float32)
+    found = by_permutation(
+        lambda panels: paths(panels).max(axis=-1),
+        paths(blocks).max(axis=-1),
+        blocks,
+        n_resamples,
+        rng,
+        shares=parts.shares.tolist(),
+        progress=progress,
+    )
+    process = np.append(paths(columns)[found.part], 0.0)
+    location = int(locate(process))
+    return build_result(
+        "Adaptive test on prewhitened series" if model.is_serial else "Adaptive test",
+        sample,
+        found,
+        statistic=process.max(),
+        process=process,
+        location=location,
+        fired=parts.names[found.part],
+        movers=_movers(sample, location, model.is_serial),
+    )
+
+
+def _movers(sample: Sample, location: int, serial: bool) -> Any:
+    """Judged against the noise left once the change is taken out."""
+    before, after = np.split(sample.centred, [location])
+    residuals, no_directions = segment_residuals(sample.centred, [location]), np.empty((0, before.shape[1]))
+    model, _ = fit_noise(residuals, no_directions, serial, n_means=2, floor=SMALLEST_SHARE * sample.variances)
+    return model.movers(after.mean(axis=0) - before.mean(axis=0), len(before), len(after))
