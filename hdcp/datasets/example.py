@@ -1,0 +1,34 @@
+"""The input of notebooks 22 and 23: one calendar year of closes, embedded or from a file."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from hdcp import datasets
+from hdcp.core.errors import check_count
+
+_FEWEST_DAYS = 60  # the example drops the last month and still needs enough days to segment
+
+
+def example_closes(path: str | Path | None = None, year: int = 2015) -> pd.DataFrame:
+    """The rows of one year from a file of daily closes, or from `market_indices` if there is no file.
+
+    Examples
+    --------
+    >>> example_closes().shape
+    (252, 6)
+    """
+    check_count("year", year)
+    closes = datasets.market_indices() if path is None else datasets.read_panel(path)
+    if not isinstance(closes.index, pd.DatetimeIndex):
+        raise ValueError("The prices have no dates. The market example needs a column of them.")
+    if closes.shape[1] < 2:
+        raise ValueError("The prices are one series, and the market example needs two. Try hdcp detect.")
+    chosen = closes[closes.index.year == year]
+    if (n_complete := len(chosen.dropna())) < _FEWEST_DAYS:
+        raise ValueError(
+            f"The market example needs {_FEWEST_DAYS} days of {year} with every price; found {n_complete}. "
+            f"The prices run from {closes.index[0]:%Y-%m-%d} to {closes.index[-1]:%Y-%m-%d}. "
+            "Set the parameter year (-p year YYYY), or leave out series with many gaps."
+        )
+    return chosen
