@@ -1,0 +1,10 @@
+"""Users' files as panels.
+
+A file passes through `source` (bytes), `delimited` or `binary` (cells), `layout` (header and body),
+`time_axis` and `series` (index and floats) and `panel` (joining). `preparation` makes the result fit to test.
+"""
+
+from hdcp.datasets.reading.panel import read_panel
+from hdcp.datasets.reading.preparation import prepare_panel
+
+__all__ = ["prepare_panel", "read_panel"]

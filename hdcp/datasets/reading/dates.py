@@ -1,0 +1,202 @@
+"""Text as dates, months or quarters. The order of day and month is settled for the whole column."""
+
+import re
+import unicodedata
+from datetime import date, time, timedelta
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from hdcp.datasets.reading.cells import Column, Integers
+from hdcp.datasets.reading.options import option
+
+# English, German, French, Spanish, Italian, Dutch and Portuguese, without accents. Any clear prefix counts.
+_MONTH_NAMES = (
+    "january januar janner janvier enero gennaio januari janeiro",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_FILLER = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[\u0300-\u036f]"
+)
+_CLOCK = re.compile(
+    r"(?:^|(?<=\d)t|[ ,_]+)(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<fraction>\d+))?)? *"
+    r"(?:(?P<half>[ap])\.?m\.?)? *(?P<utc>z|utc|gmt)? *(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?$"
+)
+_QUARTER = re.compile(r"(?P<y>\d{4})[-/:. ]*q(?P<q>[1-4])|q(?P<q2>[1-4])[-/ ]*(?P<y2>\d{4})")
+_SHAPES = re.compile(r"nnn|Ynn|nnY|Yn|nY|[nY]M[nY]|Mn[nY]|M[nY]|YM|Y")
+_LAST_SHORT_YEAR = 49
+
+
+class _Stamp(NamedTuple):
+    """One cell. ``shape`` has a letter for each field: Y (four digits), n (fewer), M (month name), Q."""
+
+    shape: str
+    fields: tuple[int, ...]
+    clock: re.Match[str] | None
+
+
+def _split(cell: str) -> _Stamp | None:
+    text = _FILLER.sub("", unicodedata.normalize("NFKD", cell).lower()).strip(" ,'")
+    if quarter := _QUARTER.fullmatch(text):
+        return _Stamp("YQ", (int(quarter["y"] or quarter["y2"]), int(quarter["q"] or quarter["q2"])), None)
+    text = re.sub(r"^(\d{8})[t ]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", text)
+    if clock := _CLOCK.search(text):
+        text = text[: clock.start()]
+    text = re.sub(r"^(\d{4})m?(\d\d)(\d\d)?$", r"\1-\2-\3", text)
+    shape, fields = "", []
+    for word in re.findall(r"[0-9]+|[a-z]+|[^-/.,' 年月日–]", text):
+        if word.isascii() and word.isdigit() and len(word) in (1, 2, 4):
+            shape += "Y" if len(word) == 4 else "n"
+        elif word in _MONTHS:
+            shape += "M"
+        else:
+            return None
+        fields.append(_MONTHS.get(word) or int(word))
+    return _Stamp(shape, tuple(fields), clock) if _SHAPES.fullmatch(shape) or (clock and not text) else None
+
+
+def looks_like_time(cell: str) -> bool:
+    return _split(cell) is not None
+
+
+def is_time_of_day(cell: str) -> bool:
+    return (stamp := _split(cell)) is not None and not stamp.shape
+
+
+def _roles(shape: str, order: str) -> str:
+    """Which field is the year, the month and the day, if the column is in this order."""
+    if len(shape) < 3:
+        return {"Y": "y", "YQ": "yq"}.get(shape) or ("ym" if shape.startswith("Y") else "my")
+    if shape[0] in "YM":
+        return "ymd" if shape[0] == "Y" else "mdy"
+    if shape[1] == "M":
+        return "ymd" if order == "ymd" and shape[2] == "n" else "dmy"
+    return order if shape != "nnY" or order != "ymd" else ""
+
+
+def _day(stamp: _Stamp, order: str) -> date | None:
+    roles = _roles(stamp.shape, order)
+    if not (roles and stamp.shape):
+        return None
+    field = dict(zip(roles, stamp.fields, strict=True))
+    year = field["y"]
+    if "Y" not in stamp.shape:
+        year += 2000 if year <= _LAST_SHORT_YEAR else 1900
+    try:
+        return date(year, field.get("m", 3 * field.get("q", 1) - 2), field.get("d", 1))
+    except ValueError:
+        return None
+
+
+def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
+    """A DatetimeIndex, or a PeriodIndex if the cells are years, quarters or months."""
+    texts = pc.unique(column.cells)
+    codes = pc.index_in(column.cells, texts).to_numpy()
+    first_row = np.unique(codes, return_index=True)[1]
+    stamps = []
+    for text, row in zip(texts.to_pylist(), first_row, strict=True):
+        if (stamp := _split(text)) is None or not stamp.shape:
+            raise ValueError(_not_a_date(column, row))
+        stamps.append(stamp)
+        if _unit(stamp) != _unit(stamps[0]):
+            raise ValueError(f"{column.place(row)}, which is not written like the dates above it. Mend it.")
+    index = pd.DatetimeIndex(np.array(_settle(stamps, order, column, first_row), dtype="datetime64[us]"))
+    if any("Y" not in stamp.shape for stamp in stamps):
+        notes.append(
+            f"Took two-digit years to lie from {1901 + _LAST_SHORT_YEAR} to {2000 + _LAST_SHORT_YEAR}."
+        )
+    if _unit(stamps[0]) != "D":
+        return index.to_period(_unit(stamps[0]))[codes]
+    if any(stamp.clock for stamp in stamps):
+        index = _with_times(index, stamps, column, first_row, notes)
+    return index[codes]
+
+
+def _unit(stamp: _Stamp) -> str:
+    return "Q" if "Q" in stamp.shape else "YMD"[len(stamp.shape) - 1]
+
+
+def _not_a_date(column: Column, row: int) -> str:
+    return (
+        f"{column.place(row)}, which is not a date. Mend it, or see {option('date_order')}, "
+        f"{option('skip_footer')} and {option('time', False)}."
+    )
+
+
+def _settle(stamps: list[_Stamp], order: str | None, column: Column, rows: Integers) -> list[date | None]:
+    """The days, in the one order that fits every cell."""
+    open_question = any(stamp.shape in ("nnn", "nnY", "nMn") for stamp in stamps)
+    orders = [order] if order else ["dmy", "mdy", "ymd"] if open_question else ["ymd"]
+    readings = {order: [_day(stamp, order) for stamp in stamps] for order in orders}
+    fitting = {order: days for order, days in readings.items() if None not in days}
+    if not fitting:
+        closest = min(readings.values(), key=lambda days: days.count(None))
+        raise ValueError(_not_a_date(column, rows[closest.index(None)]))
+    spans = {order: np.ptp([day.toordinal() for day in days if day]) for order, days in fitting.items()}
+    if "ymd" in spans and spans["ymd"] > min(spans.values()):
+        del fitting["ymd"]  # 24/01/19, 25/01/19, ... are days in a row, not one day of each year
+    (order, days), *others = fitting.items()
+    for other, other_days in others:
+        if other_days != days:
+            i = next(i for i, day in enumerate(days) if day != other_days[i])
+            raise ValueError(
+                f"{column.place(rows[i])}, which is ambiguous: every date in the column fits two orders. Use "
+                f"{option('date_order', order)} if it is {days[i]}, or {option('date_order', other)} if it "
+                f"is {other_days[i]}."
+            )
+    return days
+
+
+def _with_times(
+    days: pd.DatetimeIndex, stamps: list[_Stamp], column: Column, rows: Integers, notes: list[str]
+) -> pd.DatetimeIndex:
+    """Daily data keep their local date: in UTC, midnight in Tokyo would fall on the day before."""
+    clocks, offsets = [], []
+    for stamp, row in zip(stamps, rows, strict=True):
+        try:
+            clocks.append(_clock(stamp.clock) if stamp.clock else timedelta())
+        except ValueError:
+            raise ValueError(_not_a_date(column, row)) from None
+        offsets.append(_offset(stamp.clock) if stamp.clock else None)
+    local = days + pd.TimedeltaIndex(clocks).as_unit("us")
+    if not any(clocks) or days.is_unique or set(offsets) == {None}:
+        return local
+    if None in offsets:
+        raise ValueError(
+            f"{column.place(rows[offsets.index(None)])}, without the others' UTC offset. Add it."
+        )
+    if any(offsets):
+        notes.append("Converted the times to UTC.")
+    return (local - pd.TimedeltaIndex(offsets).as_unit("us")).tz_localize("UTC")
+
+
+def _clock(clock: re.Match[str]) -> timedelta:
+    hour = int(clock["h"]) % 12 + 12 * (clock["half"] == "p") if clock["half"] else int(clock["h"])
+    checked = time(hour % 24 if hour == 24 else hour, int(clock["m"]), int(clock["s"] or 0))
+    fraction = float(f"0.{clock['fraction'] or 0}")
+    return timedelta(hours=hour, minutes=checked.minute, seconds=checked.second + fraction)
+
+
+def _offset(clock: re.Match[str]) -> timedelta | None:
+    if not clock["sign"]:
+        return timedelta() if clock["utc"] else None
+    return int(f"{clock['sign']}1") * timedelta(hours=int(clock["zh"]), minutes=int(clock["zm"] or 0))

@@ -1,0 +1,152 @@
+"""From a panel as it was read to one that can be tested: span, gaps, transform, and warnings."""
+
+import re
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from hdcp._tables import label_text
+from hdcp.core.errors import check_choice
+from hdcp.datasets.reading.options import counted, listed, option, quoted
+from hdcp.datasets.reading.symptoms import warn_of_levels, warn_of_repeats
+from hdcp.datasets.transforms import fuller_log_squared, log_returns
+
+
+def prepare_panel(
+    panel: pd.DataFrame,
+    *,
+    transform: Literal["none", "returns", "fuller"] = "none",
+    missing: Literal["error", "drop", "drop-series", "previous"] | None = None,
+    start: object = None,
+    end: object = None,
+) -> pd.DataFrame:
+    """Cut a panel to a span, deal with its gaps and transform it, as ``hdcp test`` does.
+
+    Parameters
+    ----------
+    panel : DataFrame, shape (T, d)
+        As `read_panel` returns it.
+    transform : {"none", "returns", "fuller"}
+        Test the values, their log returns, or Fuller's log squared returns (for volatility).
+    missing : {"error", "drop", "drop-series", "previous"}, optional
+        Refuse gaps, drop their rows, drop their series, or carry the last value forward. By default the
+        return transforms drop the rows, and otherwise a gap is an error.
+    start, end : str or number, optional
+        The first and last time to keep, such as ``"2015"`` or ``"2015-08-24"``; both are included.
+
+    Returns
+    -------
+    DataFrame
+        Without gaps. ``attrs["notes"]`` goes on from the panel's and says what was lost;
+        ``attrs["warnings"]`` has the signs that a test of these data would mislead.
+
+    Examples
+    --------
+    >>> prices = pd.DataFrame({"a": [100, 101, 99, 102], "b": [50, np.nan, 51, 52]})
+    >>> prepare_panel(prices, transform="returns").attrs["notes"][0]
+    "Dropped 1 row of 4 with a gap in some series, such as a holiday; most are in 'b' (1)."
+    """
+    check_choice(option("transform"), transform, ("none", "returns", "fuller"))
+    missing = missing or ("error" if transform == "none" else "drop")
+    check_choice(option("missing"), missing, ("error", "drop", "drop-series", "previous"))
+    notes = list(panel.attrs.get("notes", []))
+    spanned = _within(panel, start, end, notes)
+    data = _without_gaps(spanned, missing, notes)
+    warnings = warn_of_repeats(spanned[data.columns], prices=transform != "none")
+    if transform != "none":
+        _require_prices(data)
+        data = log_returns(data) if transform == "returns" else fuller_log_squared(log_returns(data))
+        what = "log returns" if transform == "returns" else "Fuller's log squared returns"
+        notes.append(f"Took {what}, which leaves {counted(len(data), 'row')}.")
+    else:
+        warnings += warn_of_levels(data)
+    data = data.copy(deep=False)
+    data.attrs = {"notes": notes, "warnings": warnings}
+    return data
+
+
+def _within(panel: pd.DataFrame, start: object, end: object, notes: list[str]) -> pd.DataFrame:
+    if start is None and end is None:
+        return panel
+    keep = np.ones(len(panel), dtype=bool)
+    if start is not None:
+        keep &= _comparable(panel.index, "end") >= _bound(panel.index, "start", start)
+    if end is not None:
+        keep &= _comparable(panel.index, "start") <= _bound(panel.index, "end", end)
+    if not keep.any():
+        span = f"{label_text(panel.index[0])} to {label_text(panel.index[-1])}"
+        raise ValueError(
+            f"No rows lie between {option('start')} and {option('end')}; the data run from {span}."
+        )
+    notes.append(f"Kept the {counted(int(keep.sum()), 'row')} of {len(panel)} in the span asked for.")
+    return panel[keep]
+
+
+def _comparable(index: pd.Index, side: Literal["start", "end"]) -> Any:
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp(how=side)
+    return index.tz_localize(None) if isinstance(index, pd.DatetimeIndex) else index
+
+
+def _bound(index: pd.Index, side: Literal["start", "end"], given: object) -> Any:
+    """``end="2015"`` is the last moment of that year."""
+    dated, text = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex), label_text(given)
+    try:
+        if dated and re.fullmatch(r"\d{4}(-?Q\d|-\d\d?(-\d\d?([ T][\d:.]+)?)?|\d{4})?", text):
+            return pd.Period(text).to_timestamp(how=side)
+        if index.dtype.kind in "iuf":
+            return float(text)
+        if not dated:
+            return type(index[0]).fromisoformat(text)
+    except (ValueError, AttributeError):
+        pass
+    wanted = (
+        "a date such as 2015-08-24, 2015-08 or 2015" if dated else f"like the row labels, such as {index[0]}"
+    )
+    raise ValueError(f"{option(side)} must be {wanted}; got {quoted(given)}.")
+
+
+def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.DataFrame:
+    gaps = panel.isna().to_numpy()
+    if not gaps.any():
+        return panel
+    worst = f"most are in {quoted(panel.columns[gaps.sum(axis=0).argmax()])} ({gaps.sum(axis=0).max()})"
+    if missing == "error":
+        i, j = divmod(int(gaps.argmax()), gaps.shape[1])
+        when = f"data row {i + 1}" if isinstance(panel.index, pd.RangeIndex) else label_text(panel.index[i])
+        raise ValueError(
+            f"Column {quoted(panel.columns[j])} has a missing value at {when} ({counted(gaps.sum(), 'gap')} "
+            f"in all). Use {option('missing', 'drop')} to drop such rows, 'drop-series' to drop such "
+            "series, or 'previous' to carry the last value forward."
+        )
+    if missing == "drop-series":
+        kept = panel.loc[:, ~gaps.any(axis=0)]
+        notes.append(f"Dropped the series with gaps: {listed(panel.columns[gaps.any(axis=0)])}.")
+    elif missing == "previous":
+        kept = panel.ffill().dropna()
+        lost = len(panel) - len(kept)
+        notes.append(f"Filled {counted(gaps[lost:].sum(), 'gap')} with the previous value.")
+        if lost:
+            notes.append(f"Dropped {counted(lost, 'row')} at the start, before every series had begun.")
+    else:
+        kept = panel[~gaps.any(axis=1)]
+        lost_rows = f"{counted(len(panel) - len(kept), 'row')} of {len(panel)}"
+        notes.append(f"Dropped {lost_rows} with a gap in some series, such as a holiday; {worst}.")
+    if kept.empty:
+        raise ValueError(
+            f"Nothing is left once the gaps are dropped; {worst}. Choose other series with "
+            f"{option('columns')}, or another {option('missing')}."
+        )
+    return kept
+
+
+def _require_prices(data: pd.DataFrame) -> None:
+    bad = data.to_numpy() <= 0
+    if bad.any():
+        i, j = divmod(int(bad.argmax()), bad.shape[1])
+        raise ValueError(
+            f"Returns need prices above zero, but column {quoted(data.columns[j])} is {data.iloc[i, j]:g} at "
+            f"{label_text(data.index[i])}. If these are returns already, use {option('transform', 'none')}; "
+            f"if that value marks a gap, use {option('na_values')}."
+        )
