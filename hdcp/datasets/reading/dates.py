@@ -125,10 +125,10 @@ def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
             f"Took two-digit years to lie from {1901 + _LAST_SHORT_YEAR} to {2000 + _LAST_SHORT_YEAR}."
         )
     if _unit(stamps[0]) != "D":
-        return index.to_period(_unit(stamps[0]))[codes]
+        return index.to_period(_unit(stamps[0])).take(codes)
     if any(stamp.clock for stamp in stamps):
         index = _with_times(index, stamps, column, first_row, notes)
-    return index[codes]
+    return index.take(codes)
 
 
 def _unit(stamp: _Stamp) -> str:

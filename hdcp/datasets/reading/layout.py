@@ -135,7 +135,7 @@ def _without_interruptions(
     if dropped.all():
         return body
     _note_rows(notes, grid, body[dropped], "of comments or repeated names inside the table")
-    return body[~dropped]
+    return np.compress(~dropped, body)
 
 
 def _note_rows(notes: list[str], grid: Grid, rows: Integers, where: str) -> None:

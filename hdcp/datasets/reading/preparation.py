@@ -38,8 +38,8 @@ def prepare_panel(
     Returns
     -------
     DataFrame
-        Without gaps. ``attrs["notes"]`` goes on from the panel's and says what was lost;
-        ``attrs["warnings"]`` has the signs that a test of these data would mislead.
+        Without gaps or constant series. ``attrs["notes"]`` goes on from the panel's and says what was
+        lost; ``attrs["warnings"]`` has the signs that a test of these data would mislead.
 
     Examples
     --------
@@ -52,7 +52,7 @@ def prepare_panel(
     check_choice(option("missing"), missing, ("error", "drop", "drop-series", "previous"))
     notes = list(panel.attrs.get("notes", []))
     spanned = _within(panel, start, end, notes)
-    data = _without_gaps(spanned, missing, notes)
+    data = _without_constants(_without_gaps(spanned, missing, notes), notes)
     warnings = warn_of_repeats(spanned[data.columns], prices=transform != "none")
     if transform != "none":
         _require_prices(data)
@@ -108,7 +108,7 @@ def _bound(index: pd.Index, side: Literal["start", "end"], given: object) -> Any
 
 
 def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.DataFrame:
-    gaps = panel.isna().to_numpy()
+    gaps: Any = panel.isna().to_numpy()
     if not gaps.any():
         return panel
     worst = f"most are in {quoted(panel.columns[gaps.sum(axis=0).argmax()])} ({gaps.sum(axis=0).max()})"
@@ -120,6 +120,7 @@ def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.Dat
             f"in all). Use {option('missing', 'drop')} to drop such rows, 'drop-series' to drop such "
             "series, or 'previous' to carry the last value forward."
         )
+    kept: pd.DataFrame
     if missing == "drop-series":
         kept = panel.loc[:, ~gaps.any(axis=0)]
         notes.append(f"Dropped the series with gaps: {listed(panel.columns[gaps.any(axis=0)])}.")
@@ -139,6 +140,15 @@ def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.Dat
             f"{option('columns')}, or another {option('missing')}."
         )
     return kept
+
+
+def _without_constants(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A constant holds no change, and has no variance for a test to scale by."""
+    varies = np.ptp(panel.to_numpy(), axis=0) > 0
+    if varies.all() or not varies.any():
+        return panel
+    notes.append(f"Left out as constant: {listed(panel.columns[~varies])}.")
+    return panel.take(np.flatnonzero(varies), axis=1)
 
 
 def _require_prices(data: pd.DataFrame) -> None:

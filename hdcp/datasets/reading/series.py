@@ -146,9 +146,9 @@ def _pivoted(
         raise ValueError(
             f"{key.place(int((series[codes] == '').argmax()))}, but every row needs a name. Mend it."
         )
-    times, index = pd.factorize(frame.index, sort=True)
+    index = frame.index.unique().sort_values()
     options.check_cells(len(index), len(series))
-    pairs = pd.MultiIndex([index, series], [times, codes])
+    pairs = pd.MultiIndex.from_arrays([frame.index, pd.Categorical.from_codes(codes, pd.Index(series))])
     long = _without_duplicates(frame.iloc[:, [j]].set_axis(pairs), key.lines, options, notes)
     wide = np.full((len(index), len(series)), np.nan)
     wide[

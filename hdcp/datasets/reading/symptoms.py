@@ -1,14 +1,28 @@
-"""Signs that a test of the mean would mislead: levels, trends and stale prices."""
+"""Signs that a test of the mean would mislead: levels, trends, stale prices and dependence in time."""
 
 import numpy as np
 import pandas as pd
 
 from hdcp._tables import label_text
+from hdcp.core.cusum import centre
+from hdcp.core.noise_model import fit_noise
 from hdcp.core.types import Floats
 from hdcp.datasets.reading.options import counted, listed, option, quoted
 
 _FEWEST_ROWS = 12
 _SHORTEST_RUN = 4
+
+
+def depends_on_past(data: pd.DataFrame) -> bool:
+    """Whether the series, or their average, are evidently autocorrelated, as ``serial="auto"`` judges."""
+    centred = centre(data.to_numpy(dtype=float))
+    centred = centred[:, np.ptp(centred, axis=0) > 0]
+    if len(centred) < 20 or not centred.size:
+        return False
+    centred /= np.abs(centred).max(axis=0)
+    average = (centred / centred.std(axis=0)).mean(axis=1, keepdims=True)
+    panels = [centred, average] if average.std() > 1e-8 else [centred]
+    return any(fit_noise(panel, np.empty((0, panel.shape[1])), "auto")[0].is_serial for panel in panels)
 
 
 def warn_of_levels(data: pd.DataFrame) -> list[str]:
@@ -32,14 +46,14 @@ def _drifts(series: Floats) -> bool:
     series = series / max(np.abs(series).max(), 1e-300)
     near = np.median(np.abs(np.diff(series)))
     # In `lag` rows a random walk moves √lag times as far as in one; noise around a few steps does not.
-    lag = int(np.clip(T // 6, 4, 60))
+    lag = int(np.clip(T // 10, 5, 36))
     if (
         near > 0
         and T >= 20
-        and np.median(np.abs(series[lag:] - series[:-lag])) > (1.2 + 0.2 * lag**0.5) * near
+        and np.median(np.abs(series[lag:] - series[:-lag])) > (1.0 + 0.3 * lag**0.5) * near
     ):
         return not _steps_fit_better(series)
-    return _line_error(series) < min(0.7 * series.var(), _step_error(series)) * (1 - 10 / T)
+    return bool(_line_error(series) < min(0.7 * series.var(), _step_error(series)) * (1 - 10 / T))
 
 
 def _line_error(series: Floats) -> float:

@@ -1,0 +1,52 @@
+"""``--plot``: the data with the changes marked and, for a test, the process behind its statistic."""
+
+import io
+import os
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+from hdcp.datasets.reading.options import counted
+from hdcp.inference import ChangeTestResult, Segmentation
+
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+def check_path(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS or path.is_dir():
+        raise ValueError(f"--plot must name a {', '.join(_FORMATS)} file; got {str(path)!r}.")
+    if not path.parent.is_dir():
+        raise ValueError(f"Cannot write {str(path)!r}: its folder does not exist. Choose another --plot.")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"Cannot write {str(path)!r}: permission denied. Choose another --plot.")
+
+
+def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: float, path: Path) -> list[str]:
+    """Write the picture, and return what the user should know about it."""
+    from matplotlib.figure import Figure
+
+    from hdcp.plotting import use_style
+    from hdcp.plotting.results import plot_segmentation
+
+    use_style()
+    if isinstance(result, Segmentation):
+        figure, count = Figure(figsize=(10, 4 if data.shape[1] == 1 else 6)), len(result.changes)
+        top = result.plot(figure.subplots())
+    else:
+        figure, count = Figure(figsize=(10, 8)), int(result.pvalue <= alpha)
+        top, bottom = figure.subplots(2, height_ratios=[2, 1], sharex=True)
+        plot_segmentation(data, pd.DataFrame({"location": [result.location] * count}), top)
+        result.plot(bottom)
+        top.set_xlabel("")
+    top.set_title(f"{counted(count, 'change') if count else 'No change'} found at level {alpha:g}")
+    image = io.BytesIO()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        figure.savefig(image, format=path.suffix[1:].lower(), dpi=120)
+    try:
+        path.write_bytes(image.getvalue())
+    except OSError as error:
+        raise OSError(f"Cannot write {str(path)!r}: {error.strerror}. Choose another --plot.") from None
+    texts = [str(warning.message) for warning in caught or []]
+    no_glyph = "The font lacks some letters of the names, so the picture shows boxes for them."
+    return sorted({no_glyph if "Glyph" in text else text for text in texts})
