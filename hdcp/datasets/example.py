@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from hdcp import datasets
 from hdcp.core.errors import check_count
+from hdcp.datasets.embedded import market_indices
+from hdcp.datasets.reading import read_panel
 
 _FEWEST_DAYS = 60  # the example drops the last month and still needs enough days to segment
 
@@ -19,7 +20,7 @@ def example_closes(path: str | Path | None = None, year: int = 2015) -> pd.DataF
     (252, 6)
     """
     check_count("year", year)
-    closes = datasets.market_indices() if path is None else datasets.read_panel(path)
+    closes = market_indices() if path is None else read_panel(path)
     if not isinstance(closes.index, pd.DatetimeIndex):
         raise ValueError("The prices have no dates. The market example needs a column of them.")
     if closes.shape[1] < 2:
