@@ -24,8 +24,8 @@ site: $(VENV)/has-site  ## Build the course site into build/site
 refresh: $(VENV)/has-core  ## Rewrite notebooks/, figures/ and REPLICATION.md; ONLY="05 22" runs only those
 	$(BIN)/python -m hdcp.replication.refresh $(ONLY)
 
-bench: $(VENV)/has-bench  ## Run the benchmarks
-	$(BIN)/python -m benchmarks $(ARGS)
+bench: $(VENV)/has-bench  ## Run the benchmarks; ONLY names some of them
+	$(BIN)/python -m benchmarks $(ONLY)
 
 lint: $(VENV)/has-dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check

@@ -1,6 +1,7 @@
 """Sphinx settings for `make site`. The source folder is the checkout, so links written for GitHub resolve."""
 
 import itertools
+import re
 from pathlib import Path
 
 import nbformat
@@ -9,6 +10,7 @@ from sphinx.addnodes import pending_xref
 from sphinx.transforms import SphinxTransform
 
 from hdcp import __version__
+from hdcp.replication.notebooks import unfolded
 
 project = "hdcp"
 author = "the hdcp developers"
@@ -55,6 +57,7 @@ def fold_solutions(app, docname, source):
         if is_solution:
             for cell in cells:
                 cell.metadata = {}
+                cell.source = unfolded(cell.source.removeprefix("# Solution\n"))
             opening = nbformat.v4.new_markdown_cell('<details class="solution"><summary>Solution</summary>')
             cells = [opening, *cells, nbformat.v4.new_markdown_cell("</details>")]
         notebook.cells += cells
@@ -73,6 +76,14 @@ class FolderLinks(SphinxTransform):
                 link.replace_self(nodes.inline("", "", *link.children))
 
 
+def keep_bars(app, what, name, obj, options, lines):
+    """In our docstrings |x| is an absolute value; in reStructuredText it would be a substitution."""
+    for number, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "...")):
+            lines[number] = re.sub(r"``.*?``|\|", lambda found: r"\|" if found[0] == "|" else found[0], line)
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", keep_bars)
     app.connect("source-read", fold_solutions)
     app.add_transform(FolderLinks)

@@ -90,7 +90,8 @@ def test_it_has_two_or_three_exercises_with_folded_solutions(notebook):
     for cells in exercises(notebook):
         solutions = [cell for cell in cells if tagged(cell, "solution")]
         assert solutions
-        assert all(tagged(cell, "hide-cell") and cell.metadata.jupyter.source_hidden for cell in solutions)
+        for cell in solutions:
+            assert cell.source.startswith("<details>") or cell.metadata.jupyter.source_hidden
 
 
 def test_coding_exercises_check_themselves(notebook):

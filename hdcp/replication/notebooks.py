@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 from hdcp.replication.records import METADATA_KEY, Findings
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+_FOLD_OPENS, _FOLD_CLOSES = "<details><summary>Solution</summary>", "</details>"
 _PYTHON = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"file_extension": ".py", "name": "python", "pygments_lexer": "ipython3"},
@@ -75,6 +76,8 @@ def normalise(notebook: NotebookNode, record: dict[str, object]) -> None:
     notebook.nbformat_minor = 5
     seen: Counter[str] = Counter()
     for cell in notebook.cells:
+        if tagged(cell, "solution"):
+            _fold(cell)
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]}{cell.source}".encode()).hexdigest()[:8]
         _normalise_metadata(cell)
@@ -87,11 +90,24 @@ def _normalise_metadata(cell: NotebookNode) -> None:
         cell.metadata.pop(key, None)
     if not cell.metadata.get("tags"):
         cell.metadata.pop("tags", None)
-    if tagged(cell, "solution"):  # fold it again if its editor left it open
-        cell.metadata.tags = list(dict.fromkeys([*cell.metadata.tags, "hide-cell"]))
-        cell.metadata.jupyter = {"source_hidden": True}
-        if cell.cell_type == "code":
-            cell.metadata.jupyter["outputs_hidden"] = True
+
+
+def _fold(solution: NotebookNode) -> None:
+    """JupyterLab shows the first line of folded code, and unfolds a Markdown cell whenever it is run."""
+    solution.metadata.tags = list(dict.fromkeys([*solution.metadata.tags, "hide-cell"]))
+    if solution.cell_type == "code":
+        solution.metadata.jupyter = {"source_hidden": True, "outputs_hidden": True}
+        if not solution.source.startswith("# Solution"):
+            solution.source = f"# Solution\n{solution.source}"
+    else:
+        solution.metadata.pop("jupyter", None)
+        solution.source = f"{_FOLD_OPENS}\n\n{unfolded(solution.source)}\n\n{_FOLD_CLOSES}"
+
+
+def unfolded(markdown: str) -> str:
+    """The text of a Markdown solution without its fold and title."""
+    text = markdown.strip().removeprefix(_FOLD_OPENS).removesuffix(_FOLD_CLOSES)
+    return text.strip().removeprefix("**Solution.**").strip()
 
 
 def _normalised_outputs(outputs: list[NotebookNode]) -> list[NotebookNode]:

@@ -17,14 +17,15 @@ def refresh(root: Path, only: Sequence[str] = (), *, with_report: bool = True) -
     """Run notebooks in place and return the failures. One that stops on an error is left as it was."""
     paths = notebooks.select(root / "notebooks", only)
     sources = {path: path.read_bytes() for path in paths}
-    drawn_before = _drawn(root)
+    drawn_before = {path: _drawn([path]) for path in paths}
     runs = execute([Job(path) for path in paths])
     edited = [path for path in paths if path.read_bytes() != sources[path]]
     complete = [run for run in runs if not run.error and run.job.path not in edited]
 
     for name in write_changed(root, outputs_of(complete)):
         print(f"wrote {name}")
-    for name in sorted(drawn_before - _drawn(root)):
+    replaced = {name for run in complete for name in drawn_before[run.job.path]}
+    for name in sorted(replaced - _drawn(notebooks.select(root / "notebooks"))):
         (root / "figures" / name).unlink(missing_ok=True)
         print(f"removed figures/{name}")
     if (
@@ -42,8 +43,7 @@ def stored_report(root: Path) -> bytes:
     return report.markdown({path.stem: notebooks.read(path) for path in notebooks.select(root / "notebooks")})
 
 
-def _drawn(root: Path) -> set[str]:
-    series = notebooks.select(root / "notebooks")
+def _drawn(series: Sequence[Path]) -> set[str]:
     return {Path(name).name for path in series for name in notebooks.files_of(notebooks.read(path))}
 
 

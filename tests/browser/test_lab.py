@@ -63,25 +63,27 @@ def test_a_notebook_runs_with_its_solutions_folded_and_a_slider_redraws_its_plot
     page.goto(lab)
     cells = page.locator(".jp-Notebook .jp-Cell")
     expect(cells).to_have_count(len(stored))
-    expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached()
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
 
     last = max(position for position, cell in enumerate(stored) if cell.cell_type == "code")
-    count = page.evaluate(f"jupyterapp.shell.currentWidget.model.cells.get({last}).executionCount")
-    assert count == stored[last].execution_count
+    count = f"jupyterapp.shell.currentWidget.model.cells.get({last}).executionCount"
+    page.wait_for_function(f"() => {count} === {stored[last].execution_count}", timeout=300_000)
     expect(page.locator("[data-mime-type$='.error'], [data-mime-type$='.stderr']")).to_have_count(0)
 
-    solutions = [
-        cells.nth(position) for position, cell in enumerate(stored) if notebooks.tagged(cell, "solution")
-    ]
+    solutions = {position: cell for position, cell in enumerate(stored) if notebooks.tagged(cell, "solution")}
     assert solutions
-    for solution in solutions:
-        expect(solution.locator(".jp-InputPlaceholder")).to_be_visible()
-        expect(
-            solution.locator(".jp-InputArea, .jp-OutputArea-output").locator("visible=true")
-        ).to_have_count(0)
-    solutions[0].locator(".jp-InputPlaceholder .jp-Placeholder-content").click()
-    expect(solutions[0].locator(".jp-InputArea")).to_be_visible()
+    for position, solution in solutions.items():
+        is_code = solution.cell_type == "code"
+        handle = cells.nth(position).locator(
+            ".jp-InputPlaceholder .jp-Placeholder-content" if is_code else "summary"
+        )
+        content = cells.nth(position).locator(".jp-InputArea" if is_code else "details > :not(summary)").first
+        expect(handle).to_contain_text("Solution")
+        expect(content).to_be_hidden()
+        handle.click()
+        expect(content).to_be_visible()
 
     explorer = cells.filter(has=page.locator(".noUi-handle")).first
     plot = explorer.locator("img").first
