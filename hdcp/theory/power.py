@@ -61,7 +61,7 @@ def limiting_panel_power(
 ) -> Floats:
     """The power of the panel test on independent series as T → ∞ with √T·ℰ₂ held at ``signal``.
 
-    It is computed by a recursion over time, to about 0.002.
+    It is computed by a recursion over time, to about 0.001 for a central change and 0.005 for any.
 
     Parameters
     ----------

@@ -17,7 +17,7 @@ from scipy.special import logit, ndtr, zeta
 
 from hdcp.core.errors import check_probability
 from hdcp.core.limits.catalogue import sup_bridge, sup_panel
-from hdcp.core.limits.squares import Squares, normal_root
+from hdcp.core.limits.squares import KnownVariance, Squares, normal_root
 from hdcp.core.types import Floats
 
 # Siegmund's correction: a random walk crosses a boundary as if it were this many step sds further away.
@@ -51,7 +51,12 @@ class MaxTest:
         def rate(signal: float) -> float:
             noncentrality = min(signal, 1e8) ** 2 * theta * (1 - theta)
             mass = np.diff(self.squares.cdf(edges[1:] ** 2, noncentrality), prepend=0)
-            return float(np.clip(1 - mass @ accepted(self.squares.excess(noncentrality)), 0, 1))
+            if mass.sum() < 1e-9:
+                return 1.0
+            # The sides matter only when Q(θ) is itself below the boundary, so take its mean given that.
+            excess = max(mass @ _middles(edges) ** 2 / mass.sum() - self.squares.mean, 0.0)
+            fixed = signal == 0 or isinstance(self.squares, KnownVariance)
+            return float(np.clip(1 - mass @ accepted(0.0 if fixed else excess), 0, 1))
 
         return rate
 
@@ -74,12 +79,12 @@ class MaxTest:
         return float(brentq(excess, low, high, xtol=1e-7))
 
     def _times(self, theta: float) -> Floats:
-        """From θ down towards 0: every row of a short sample, or else a grid that is finer near the ends."""
+        """From θ down towards 0: every row of a short sample, or a grid that is finest at θ and the end."""
         if self.T <= _STEPS:
             return np.arange(round(theta * self.T), 0, -1) / self.T
         angle = np.arcsin(np.sqrt(theta))
-        steps = max(round(_STEPS * angle / (np.pi / 2)), 4)
-        return np.asarray(np.sin(np.linspace(angle, 0, steps, endpoint=False)) ** 2)
+        steps = max(round(_STEPS * angle / (np.pi / 2)), 8)
+        return np.asarray(np.sin(angle * (1 - (np.arange(steps) / steps) ** 1.25)) ** 2)
 
     def _boundary(self, critical: float, times: Floats) -> Floats:
         """The value of √Q above which the test rejects, moved to allow for a grid that is not the rows."""
@@ -101,7 +106,7 @@ class MaxTest:
     def _cells(self, top: float, kept: float) -> Floats:
         """Edges of cells in √Q up to ``top``, narrow enough to resolve one step."""
         bottom = max(min(np.sqrt(self.squares.mean), top) - 5 * self._step_sd(0), 0)
-        return np.linspace(bottom, max(top, 1e-9), int(2 * (top - bottom) / self._step_sd(kept)) + 8)
+        return np.linspace(bottom, max(top, 1e-9), int(4 * (top - bottom) / self._step_sd(kept)) + 8)
 
     def _crossing(self, start: Floats, kept: Floats, boundary: Floats, excess: float) -> Floats:
         """For each starting cell, the chance of crossing at a later step."""

@@ -4,7 +4,7 @@ Each class is one way to scale the series. A step is described by ``kept``, the 
 the CUSUMs at its two ends. At the change Q has noncentrality T θ(1−θ) ‖Σ^(−1/2) Δ‖².
 
 A sample variance fixes a series' sum of squares, so whatever a change explains is missing from the noise.
-That `excess` is split in two at each step: the part that ``shows`` in Q, and the ``hidden`` rest.
+That excess is split in two at each step: the part that ``shows`` in Q, and the ``hidden`` rest.
 """
 
 from dataclasses import dataclass
@@ -40,9 +40,6 @@ class KnownVariance:
     def largest(self) -> float:
         return np.inf
 
-    def excess(self, noncentrality: float) -> float:
-        return 0.0
-
     def step(self, q: Values, kept: float, shows: float = 0, hidden: float = 0) -> tuple[Values, Values]:
         """The mean and variance of the next Q."""
         fresh = 1 - kept
@@ -69,11 +66,6 @@ class PooledCovariance:
     @property
     def largest(self) -> float:
         return self.T
-
-    def excess(self, noncentrality: float) -> float:
-        """How far the change raises the mean of Q. Rotated, it lies in one series and the rest are noise."""
-        alone = _term_moments(self.T - self.d + 1, noncentrality)[0] / (self.T - self.d + 1)
-        return float((self.T - self.mean) * (alone * (self.T - self.d) - 1) / (self.T - self.d - 1))
 
     def step(self, q: Values, kept: float, shows: float = 0, hidden: float = 0) -> tuple[Values, Values]:
         """The mean and variance of the next Q, whose new part points anywhere in T − 2 dimensions."""
@@ -108,9 +100,13 @@ class PooledVariances:
     def largest(self) -> float:
         return self.d * self.T
 
-    def excess(self, noncentrality: float) -> float:
-        """How far the change raises the mean of Q."""
-        return float(self._moments(noncentrality)[0] - self.mean)
+    def permuted_spread(self, noncentrality: float, most: float) -> float:
+        """How much a change widens the permutation law: shuffled, it is a factor common to its series.
+
+        Only panels near the boundary matter, so the excess counts up to ``most``.
+        """
+        excess = min(self._moments(noncentrality)[0] - self.mean, most)
+        return float(np.sqrt(1 + (1 - 1 / self.n_changed) * excess**2 / (self.d * self.T**2)))
 
     def step(self, q: Values, kept: float, shows: float = 0, hidden: float = 0) -> tuple[Values, Values]:
         """The sum of d steps of `PooledCovariance` for one series."""
@@ -122,8 +118,17 @@ class PooledVariances:
         return kept * q + fresh * left / n, 4 * kept * fresh * cross / n + 2 * fresh**2 * spread / (n * T)
 
     def cdf(self, q: Floats, noncentrality: float) -> Floats:
-        """The law of Q at the change, from its mean and variance."""
-        return _cdf_from_moments(q, *self._moments(noncentrality))
+        """The law of Q at the change: the convolution of its terms, or for many, a fit to two moments."""
+        d, m, cells = self.d, self.n_changed, 512
+        if d > 16:
+            return _cdf_from_moments(q, *self._moments(noncentrality))
+        edges, width = np.linspace(0, 1.1 * q.max(), cells + 1, retstep=True)
+        changed, quiet = (
+            np.fft.rfft(np.diff(PooledCovariance(1, self.T).cdf(edges, each)), d * cells)
+            for each in (noncentrality / m, 0.0)
+        )
+        below = np.fft.irfft(changed**m * quiet ** (d - m))[:cells].cumsum()
+        return np.interp(q, edges[1:] + (d - 1) * width / 2, below)  # each term sits mid-cell
 
     def _moments(self, noncentrality: float) -> Floats:
         changed = self.n_changed * _term_moments(self.T, noncentrality / self.n_changed)

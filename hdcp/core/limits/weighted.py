@@ -13,7 +13,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import expit
 
-from hdcp.core.functionals import _call_weight
+from hdcp.core.functionals import weight_at
 from hdcp.core.limits.law import Law, Normal
 from hdcp.core.limits.simulated import DRAWS, SEED, Simulated
 from hdcp.core.types import Floats, Functional, Weight
@@ -51,9 +51,7 @@ def _grid(start: float, stop: float, steps: int) -> Floats:
 def _scale(family: Family, functional: Functional, weight: Weight, tau: Floats) -> Floats:
     """What multiplies the stationary process (its square for the bridges' "sum"), with dt/dτ in integrals."""
     variance = expit(tau) * expit(-tau)
-    w = _call_weight(weight, expit(tau)) if callable(weight) else variance**-weight
-    if not (np.isfinite(w).all() and (w >= 0).all() and w.any()):
-        raise ValueError("weight must be finite, non-negative and not all zero on 0 < t < 1.")
+    w = weight_at(weight, expit(tau)) if callable(weight) else variance**-weight
     scale = w**2 * variance
     if family == "panel":
         scale = np.sqrt(2) * scale
