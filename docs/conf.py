@@ -34,22 +34,29 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 napoleon_use_rtype = False
-napoleon_use_ivar = True
+napoleon_use_param = False  # it cannot describe "a, b : float" together
+napoleon_custom_sections = [("Attributes", "params_style")]
 
 html_theme = "sphinx_book_theme"
 html_title = "hdcp"
-html_theme_options = {"show_toc_level": 2, "home_page_in_toc": True}
+html_theme_options = {"show_toc_level": 2, "navbar_persistent": []}
 html_context = {"default_mode": "light"}  # the figures are drawn for a white page
 html_static_path = ["site/style.css"]
 html_css_files = ["style.css"]
 html_extra_path = ["site/index.html"]
 
 
-def fold_solutions(app, docname, source):
+def prepare_notebook(app, docname, source):
+    if docname.startswith("notebooks/"):
+        notebook = nbformat.reads(source[0], as_version=4)
+        title, number = notebook.cells[0], Path(docname).name[:2]  # the text refers to notebooks by number
+        title.source = title.source.replace("# ", f"# {number} · ", 1)
+        fold_solutions(notebook)
+        source[0] = nbformat.writes(notebook)
+
+
+def fold_solutions(notebook):
     """myst-nb can fold only code. Wrap each run of solution cells, prose included, in one <details>."""
-    if not docname.startswith("notebooks/"):
-        return
-    notebook = nbformat.reads(source[0], as_version=4)
     runs = itertools.groupby(notebook.cells, lambda cell: "solution" in cell.metadata.get("tags", []))
     notebook.cells = []
     for is_solution, run in runs:
@@ -61,7 +68,6 @@ def fold_solutions(app, docname, source):
             opening = nbformat.v4.new_markdown_cell('<details class="solution"><summary>Solution</summary>')
             cells = [opening, *cells, nbformat.v4.new_markdown_cell("</details>")]
         notebook.cells += cells
-    source[0] = nbformat.writes(notebook)
 
 
 class FolderLinks(SphinxTransform):
@@ -85,5 +91,5 @@ def keep_bars(app, what, name, obj, options, lines):
 
 def setup(app):
     app.connect("autodoc-process-docstring", keep_bars)
-    app.connect("source-read", fold_solutions)
+    app.connect("source-read", prepare_notebook)
     app.add_transform(FolderLinks)

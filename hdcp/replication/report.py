@@ -126,7 +126,10 @@ def _claims(found: Mapping[str, Findings], executed: Mapping[str, NotebookNode],
             if claim.ours == ours
         ]
         if rows:
-            parts += [f"### {notebooks.title(executed[name])}", table(["Source", *CLAIM_COLUMNS], rows)]
+            parts += [
+                f"### {name[:2]} · {notebooks.title(executed[name])}",
+                table(["Source", *CLAIM_COLUMNS], rows),
+            ]
     return parts
 
 
