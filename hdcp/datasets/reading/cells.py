@@ -16,6 +16,7 @@ Integers: TypeAlias = NDArray[np.int64]
 Row: TypeAlias = tuple[int, list[str]]  # its number in the file, and its cells
 
 _BATCH_CELLS = 500_000
+_JOINER = "\u200d"  # part of the spelling in some scripts and emoji
 
 
 @dataclass(frozen=True)
@@ -103,5 +104,5 @@ class Column:
 
 def tidy_name(text: str) -> str:
     """One spelling for names that look the same: composed accents, single spaces, no control characters."""
-    visible = "".join(" " if unicodedata.category(c) in ("Cc", "Cf") else c for c in text)
+    visible = "".join(" " if unicodedata.category(c) in ("Cc", "Cf") and c != _JOINER else c for c in text)
     return " ".join(unicodedata.normalize("NFC", visible).split())

@@ -71,6 +71,8 @@ def _split(cell: str) -> _Stamp | None:
         else:
             return None
         fields.append(_MONTHS.get(word) or int(word))
+    if "M" not in shape and re.search(r",|\d \d", text):  # several numbers, not one date
+        return None
     return _Stamp(shape, tuple(fields), clock) if _SHAPES.fullmatch(shape) or (clock and not text) else None
 
 

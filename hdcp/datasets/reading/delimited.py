@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -94,13 +95,15 @@ def _regular_rest(data: bytes, start: int, sep: str, last: Row, options: Options
 
 
 def _find_separator(start: bytes) -> str:
-    """The separator that leaves the fewest digits in cells that are neither numbers nor dates."""
+    """The separator that leaves a typical row the fewest digits outside numbers and dates."""
     lines = [line[:2000] for line in start.decode(errors="ignore").split("\n", 2000)[:2000] if line.strip()]
     with_digits = [line for line in lines if re.search(r"\d", line)]
     sample = with_digits[:: len(with_digits) // 40 + 1]
     cuts = {sep: [_cut(line, sep) for line in sample] for sep in (*_SEPARATORS, _ONE_COLUMN)}
     usable = [sep for sep in _SEPARATORS if 2 * sum(len(row) > 1 for row in cuts[sep]) > len(sample)]
-    stray = {sep: sum(map(_stray_digits, chain(*cuts[sep]))) for sep in (*usable, _ONE_COLUMN)}
+    if not usable:
+        return _ONE_COLUMN if sample else ","
+    stray = {sep: median_low(map(_stray_digits, cuts[sep])) for sep in (*usable, _ONE_COLUMN)}
     best = [sep for sep in stray if stray[sep] == min(stray.values())]
     if _ONE_COLUMN not in best or best[0] not in ", ":
         return best[0]
@@ -111,8 +114,8 @@ def _cut(line: str, sep: str) -> list[str]:
     return list(next(_reader([line], sep), []))
 
 
-def _stray_digits(cell: str) -> int:
-    return sum(map(str.isdigit, cell)) if kind_of(cell) is Kind.TEXT else 0
+def _stray_digits(row: list[str]) -> int:
+    return sum(sum(map(str.isdigit, cell)) for cell in row if kind_of(cell) is Kind.TEXT)
 
 
 def _separator_or_number_mark(lines: list[str], sep: str) -> str:

@@ -111,8 +111,8 @@ def _aligned(names: list[str], grid: Grid, header: int, body: Integers) -> list[
         return names
     labels = grid.columns[0].take(body[:50]).to_pylist()
     counting = labels == [str(k + 1) for k in range(len(labels))]
-    labelled = counting or Kind.NUMBER not in map(kind_of, labels)
-    if (widths == width + 1).all() and labelled and grid.row(body[0])[width] and not is_time_name(names[0]):
+    labelled = counting or not (Kind.NUMBER in map(kind_of, labels) or is_time_name(names[0]))
+    if (widths == width + 1).all() and labelled and grid.row(body[0])[width]:
         return ["", *names[:-1]]
     for j in range(width, len(names)):
         for i, cell in zip(body, grid.columns[j].take(body).to_pylist(), strict=True):

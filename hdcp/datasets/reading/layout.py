@@ -37,12 +37,21 @@ def find_table(grid: Grid, options: Options, notes: list[str]) -> list[Column]:
     _note_rows(notes, grid, titles, "above the table")
     _note_rows(notes, grid, np.flatnonzero(filled)[stop:], "below the table")
     lines, first = grid.lines[body], int(body[0])
-    if blank := int(np.diff(grid.lines[rows[start:stop]]).sum()) + 1 - (stop - start):
+    # Under the header of a single column, a blank line may well be a gap.
+    if blank := _blank_lines(grid, rows[start - bool(names and len(used) == 1) : stop]):
         notes.append(f"Skipped {counted(blank, 'blank line')} inside the table.")
     unbroken = body[-1] - first + 1 == len(body)
     for j in used:
         grid.columns[j] = grid.columns[j].slice(first, len(body)) if unbroken else grid.columns[j].take(body)
     return [Column(names[j] if names else None, j + 1, grid.columns[j], lines) for j in used]
+
+
+def _blank_lines(grid: Grid, rows: Integers) -> int:
+    skipped = int(grid.lines[rows[-1]] - grid.lines[rows[0]]) + 1 - len(rows)
+    if not skipped:
+        return 0
+    breaks = sum(pc.sum(pc.count_substring(column.take(rows[:-1]), "\n")).as_py() for column in grid.columns)
+    return max(skipped - int(breaks), 0)
 
 
 class _Edges:
@@ -71,12 +80,15 @@ class _Edges:
         self.usual, self.kinds, self.n_value_columns = usual, kinds, int(of_values.sum())
         self.fitting = (kinds == usual)[:, of_values].sum(axis=1)
         self.clashing = ((kinds != usual) & (kinds > Kind.MISSING))[:, of_values].sum(axis=1)
-        self.dated = kinds[:, dates[0]] == Kind.DATE if dates.size else None
+        self.dated = None
+        if dates.size:
+            mistyped = [len(re.findall(r"\d", text)) >= 5 for text in self.texts[:, dates[0]]]
+            self.dated = (kinds[:, dates[0]] == Kind.DATE) | (mistyped & (self.fitting > 0))
 
     def is_data(self, i: int) -> bool:
         """A row of the body, even a faulty one: that must be reported, not skipped."""
         if self.dated is not None:
-            return bool(self.dated[i] and (self.fitting[i] > 1 or self.clashing[i] < self.n_value_columns))
+            return bool(self.dated[i] and self.clashing[i] < self.n_value_columns)
         only_gaps = not self.clashing[i] and (self.kinds[i] == Kind.MISSING).any()
         return bool(self.fitting[i] >= max(self.clashing[i], 1) or only_gaps)
 
@@ -89,7 +101,7 @@ class _Edges:
             return False
         n_words = len(label.split())
         if self.n_value_columns == 1:  # only its form can tell a footer from a stray word
-            return n_words > 2 or label.startswith("#") or ":" in label
+            return n_words > 2 or ":" in label or label.startswith("# ") or not re.search(r"\w", label)
         return bool(2 * self.fitting[i] < self.n_value_columns)
 
 
@@ -102,6 +114,10 @@ def _body(grid: Grid, rows: Integers, used: list[int], options: Options, notes: 
     start = int((clean >= min(edges.n_value_columns // 2 + 1, max(clean.max(), 1))).argmax())
     while start and edges.is_data(start - 1):
         start -= 1
+    if len(used) == 1 and start > 1 and grid.lines[rows[start - 1]] == grid.lines[rows[start - 2]] + 1:
+        upper, lower = edges.texts[start - 2 : start, 0]
+        # A title over a name, or a name over a stray word? In doubt, the word is reported.
+        start -= bool(re.fullmatch(r"\w+", upper) or re.search(r"(?i)^#\S|\d[.,]\d|^.?inf(inity)?$", lower))
     last = len(edges.positions) - 1
     while last > start and edges.is_footer(last):
         last -= 1

@@ -214,7 +214,8 @@ def _not_a_number(column: Column, i: int, count: int, mark: str) -> str:
             f"{column.place(i)}, which does not fit the column's decimal mark {mark!r}{others}. "
             f"Mend it, or give the mark with {option('decimal')}."
         )
+    header = f" If this row is the header, see {option('header', True)} and {option('skip_rows')}."
     return (
         f"{column.place(i)}, which is not a number{others}. Mend it, call it missing with "
-        f"{option('na_values')}, or choose other series with {option('columns')}."
+        f"{option('na_values')}, or choose other series with {option('columns')}.{'' if i else header}"
     )

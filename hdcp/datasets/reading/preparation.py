@@ -34,6 +34,7 @@ def prepare_panel(
         return transforms drop the rows, and otherwise a gap is an error.
     start, end : str or number, optional
         The first and last time to keep, such as ``"2015"`` or ``"2015-08-24"``; both are included.
+        Rows without labels are counted from 1.
 
     Returns
     -------
@@ -84,6 +85,8 @@ def _within(panel: pd.DataFrame, start: object, end: object, notes: list[str]) -
 
 
 def _comparable(index: pd.Index, side: Literal["start", "end"]) -> Any:
+    if isinstance(index, pd.RangeIndex):
+        return index + 1  # people count rows from 1
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp(how=side)
     return index.tz_localize(None) if isinstance(index, pd.DatetimeIndex) else index

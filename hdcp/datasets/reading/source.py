@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from hdcp.datasets.reading.options import Options, option
+from hdcp.datasets.reading.options import Options, counted, option
 
 STANDARD_INPUT = "-"
 _BLOCK = 1 << 22
@@ -20,7 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932)] + ["euc_kr", "gb2312", "big5"]
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
     rb"\x80[\x02-\x05]": "a Python pickle, which could run code and is never opened",
@@ -92,11 +92,7 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if len(re.findall(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]", start)) > max(2, len(start) / 50):
         raise ValueError(f"The file is binary, not a table. {FORMATS}")
     if not (encoding or data.isascii() or _decodes(data, "utf-8")):
-        encoding = _code_page(data)
-        notes.append(
-            f"Read as {encoding}, as it is not UTF-8. If names look wrong, use {option('encoding')}."
-        )
-        data = _recode(data, encoding)
+        data = _from_code_page(data, notes)
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -126,6 +122,18 @@ def _recode(data: bytes, encoding: str) -> bytes:
         return data.decode(encoding).encode()
     except UnicodeError as error:
         raise ValueError(f"The file is not {encoding} text ({error}). Use {option('encoding')}.") from None
+
+
+def _from_code_page(data: bytes, notes: list[str]) -> bytes:
+    text = data.decode(errors="surrogateescape")
+    n_stray = len(text) - len(data.decode(errors="ignore"))
+    n_sound = len(text) - len(text.encode("ascii", errors="ignore")) - n_stray
+    if n_sound >= 2 * n_stray:  # UTF-8 that was edited in an older program
+        notes.append(f"Read as UTF-8, but for {counted(n_stray, 'stray byte')} read as Latin-1.")
+        return text.translate({0xDC00 + byte: byte for byte in range(128, 256)}).encode()
+    page = _code_page(data)
+    notes.append(f"Read as {page}, as it is not UTF-8. If names look wrong, use {option('encoding')}.")
+    return _recode(data, page)
 
 
 def _code_page(data: bytes) -> str:

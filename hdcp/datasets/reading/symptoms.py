@@ -82,9 +82,11 @@ def warn_of_repeats(panel: pd.DataFrame, *, prices: bool) -> list[str]:
         lengths = np.diff(edges)
         if len(lengths) < 2 or (longest := int(lengths.max())) < _SHORTEST_RUN:
             continue
-        chance = (len(rows) - len(lengths) - longest + 1) / (len(rows) - longest)
+        start = rows[edges[lengths.argmax()]]
+        elsewhere = max(len(rows) - len(lengths) + 1, (values == values[start]).sum()) - longest
+        chance = elsewhere / (len(rows) - longest)  # of repeating once more, as counts often do
         if prices or panel.size * chance ** (longest - 1) < 0.01:
-            runs.append((longest, str(name), label_text(panel.index[rows[edges[lengths.argmax()]]])))
+            runs.append((longest, str(name), label_text(panel.index[start])))
     if not runs:
         return []
     length, name, since = max(runs)

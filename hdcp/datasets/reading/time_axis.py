@@ -14,7 +14,7 @@ from hdcp.datasets.reading.dates import is_time_of_day, read_dates
 from hdcp.datasets.reading.kinds import Kind, kind_of
 from hdcp.datasets.reading.numbers import NumberReader
 from hdcp.datasets.reading.options import Options, listed, option, quoted
-from hdcp.datasets.reading.vocabulary import is_counter_name, is_time_name, words_of
+from hdcp.datasets.reading.vocabulary import is_counter_name, is_key_name, is_time_name, words_of
 
 _COMPACT_DAY = r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])[0-3]\d(\d{6})?"
 _COMPACT_MONTH = r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])"
@@ -76,6 +76,8 @@ def _guess(columns: list[Column], numbers: NumberReader, asked_for: set[str | No
         varying = [column for column in dated if len(set(_texts(column))) > 1] or dated
         return max(varying, key=lambda column: words_of(column.name) in ("date", "datum", "time"))
     named = [column for column in columns if is_time_name(column.name) and column.name not in asked_for]
+    if len(columns) == 3 and any(is_key_name(column.name) for column in columns):  # a long table
+        named += [column for column in columns if column.title == "t"]
     for column in sorted(named, key=lambda column: words_of(column.name) not in (*_YEAR_NAMES, "date")):
         values = _plain_numbers(column, numbers)
         if values is not None:
@@ -131,7 +133,7 @@ def _is_bookkeeping(column: Column, is_first: bool, index: pd.Index | None, numb
     if index is not None and (is_time_name(column.name) or words_of(column.name) in ("hour", "weekday")):
         return True
     steps, labelled = np.diff(values), column.title is not None and is_counter_name(column.title)
-    if labelled and is_first and not words_of(column.name).removeprefix("unnamed 0"):
+    if labelled and is_first and words_of(column.title or "") in ("", "unnamed 0"):
         return len(np.unique(values)) == len(values)  # the index of a filtered or sorted data frame
     counting = (steps == 1).all() or (steps == -1).all()
     return bool(counting and (labelled or len(steps) >= _FEWEST_EVEN_STEPS)) or (

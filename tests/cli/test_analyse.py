@@ -1,0 +1,157 @@
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import hdcp
+from hdcp.cli import analysis, main
+
+DAYS = pd.date_range("2020-01-01", periods=80, name="Date")
+NOISE = pd.DataFrame(np.random.default_rng(0).standard_normal((80, 3)), DAYS, ["a", "b", "c"])
+CHANGED = NOISE + np.outer(np.arange(80) >= 31, [0, 8, 0])
+
+
+@pytest.fixture
+def run(tmp_path, capsys, monkeypatch):
+    """Save a panel, run a command on it, and return the exit code and both streams."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, *options, panel=CHANGED):
+        panel.to_csv("data.csv")
+        return main([command, "data.csv", *options]), *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("command", ["test", "detect"])
+def test_the_answer_in_words(command, run):
+    code, out, err = run(command)
+    assert (code, err) == (0, "")
+    assert "80 rows of 3 series (a, b, c), 2020-01-01 to 2020-03-20" in out
+    assert "between 2020-01-31 and 2020-02-01" in out and "permutations" in out
+    assert f"Moved (1 of 3): b {CHANGED.b[31:].mean() - CHANGED.b[:31].mean():+.3g}." in out
+
+
+@pytest.mark.parametrize("command", ["test", "detect"])
+def test_no_change_names_no_date(command, run):
+    _, out, _ = run(command, panel=NOISE)
+    assert "No change found" in out and "between" not in out
+
+
+def test_rows_without_dates_are_counted_from_one(run):
+    assert "between data rows 31 and 32" in run("test", panel=CHANGED.reset_index(drop=True))[1]
+
+
+@pytest.mark.parametrize(
+    ("options", "call"),
+    [
+        ([], lambda X: hdcp.adaptive_test(X, serial="auto")),
+        (["--serial", "yes", "--seed", "3"], lambda X: hdcp.adaptive_test(X, serial=True, rng=3)),
+        (["--test", "panel", "--resamples", "99"], lambda X: hdcp.panel_test(X, n_resamples=99)),
+        (["--test", "multivariate", "--columns", "c,a"], lambda X: hdcp.multivariate_test(X[["c", "a"]])),
+        (["--test", "projection", "--start", "2020-02"], lambda X: hdcp.projection_test(X[31:])),
+        (["--test", "projection", "--direction", "-1,0,2"], lambda X: hdcp.projection_test(X, [-1, 0, 2])),
+        (
+            ["--test", "projection", "--direction", "1", "-1", "0"],
+            lambda X: hdcp.projection_test(X, [1, -1, 0]),
+        ),
+        (["--test", "projection", "--direction", "c=2,a=-1"], lambda X: hdcp.projection_test(X, [-1, 0, 2])),
+    ],
+)
+def test_json_is_the_librarys_result(options, call, run):
+    _, out, err = run("test", "--json", *options, panel=NOISE)
+    found, expected = json.loads(out), call(NOISE)
+    assert (found["statistic"], found["pvalue"]) == pytest.approx((expected.statistic, expected.pvalue))
+    assert (found["location"], found["n_times"], found["end"]) == (expected.location, expected.n_times, None)
+    assert found["first_after"] == f"{expected.first_after:%Y-%m-%d}"
+    assert err.startswith("Read 80 rows")
+
+
+def test_json_of_detect(run):
+    found = json.loads(run("detect", "--json")[1])
+    (change,) = found["changes"]
+    assert (found["n_times"], found["n_series"]) == (80, 3)
+    assert (change["location"], change["last_before"], change["moved"]) == (31, "2020-01-31", ["b"])
+    assert json.loads(run("detect", "--json", panel=NOISE)[1])["changes"] == []
+
+
+def test_json_stays_strict_without_noise(run):
+    out = run("detect", "--json", panel=CHANGED - NOISE)[1]
+    assert json.loads(out, parse_constant=pytest.fail)["changes"][0]["location"] == 31
+
+
+def test_the_papers_tests_are_guarded_against_dependence_in_time(run):
+    dependent = pd.DataFrame(lfilter([1], [1, -0.6], NOISE, axis=0), DAYS, NOISE.columns)
+    _, out, err = run("test", "--json", "--test", "projection", panel=dependent)
+    assert json.loads(out)["pvalue"] == hdcp.projection_test(dependent, variance="long-run").pvalue
+    assert "long-run" in err
+    assert "long-run" not in run("test", "--test", "projection", "--serial", "no", panel=dependent)[1]
+
+
+def test_prices_get_a_warning_and_holidays_a_count(run):
+    prices = 100 + (NOISE + 0.5).cumsum()
+    assert "--transform" in run("test", panel=prices)[2]
+    prices.iloc[[5, 9], 0] = np.nan
+    _, out, err = run("test", "--transform", "fuller", panel=prices)
+    assert "Dropped 2 rows of 80" in out and "on 77 rows" in out and err == ""
+
+
+@pytest.mark.parametrize(("command", "d"), [("test", 1), ("test", 40), ("detect", 6)])
+def test_names_stay_text_in_a_plot(command, d, run, tmp_path):
+    panel = pd.DataFrame(np.random.default_rng(0).standard_normal((80, d)), DAYS.rename("$^$"))
+    panel.columns = [rf"$\bad{j}$ <b>" for j in range(d)]
+    assert run(command, "--plot", "x.svg", panel=panel)[0] == 0
+    assert r"$\bad0$ &lt;b&gt;" in (tmp_path / "x.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["absent.csv"], "absent.csv"),
+        (["--plot", "no/folder.png"], "Cannot write"),
+        (["--plot", "x.csv"], "--plot must name"),
+        (["--alpha", "5"], "--alpha"),
+        (["--seed", "-1"], "--seed"),
+        (["--direction", "1,2"], "2 weights for 3 series"),
+        (["--direction", "z=1"], "'z=1'"),
+        (["--direction", "a=1", "a=2"], "each name once"),
+        (["--direction", "1,nan,1"], "finite"),
+        (["--direction", "0,0,0"], "all zero"),
+        (["--test", "panel", "--direction", "1,1,1"], "takes no --direction"),
+        (["--end", "2020-01-02"], "Too few rows"),
+    ],
+)
+def test_a_fault_is_one_line_and_exit_2(options, cause, run):
+    code, out, err = run("test", *options)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+
+
+def test_the_file_may_follow_a_list(run, capsys):
+    expected = run("test", "--columns", "a", "b")[1]
+    assert main(["test", "--columns", "a", "b", "data.csv"]) == 0
+    assert capsys.readouterr().out == expected
+
+
+def test_slow_steps_show_on_a_terminal(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    shown = ""
+    with analysis._stopwatch("reading"):
+        for _ in range(600):
+            time.sleep(0.1)
+            if shown := capsys.readouterr().err:
+                break
+    assert "reading: 1 s" in shown
+
+
+def test_help_has_examples_and_loads_no_numpy():
+    script = (
+        "import sys, hdcp.cli\ntry: hdcp.cli.main(['test', '--help'])\nfinally: print('numpy' in sys.modules)"
+    )
+    out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert "examples:" in out and out.endswith("False\n")
