@@ -55,6 +55,11 @@ def test_every_cell_ran_in_order_and_is_checked_by_nbval(notebook):
     ] == []
 
 
+def test_no_cell_relies_on_a_final_semicolon(notebook):
+    """nbval shows the value that Jupyter would hide. End with plt.show() instead."""
+    assert [cell.source for cell in code_cells(notebook) if cell.source.rstrip().endswith(";")] == []
+
+
 def test_it_is_stored_as_make_refresh_leaves_it(path, notebook):
     normalised = copy.deepcopy(notebook)
     notebooks.normalise(normalised, {"files": notebooks.files_of(notebook)})
