@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdcp.core.cusum import accumulate
-from hdcp.core.noise_model import CLIP
+from hdcp.core.outliers import CLIP
 from hdcp.core.types import Floats, Ints
 
 _MOST_CANDIDATES = 300
@@ -41,8 +41,8 @@ class Locator:
     def estimate(self, start: int, guess: int, stop: int) -> Estimate:
         """The posterior median and interval, looking ever further from ``guess`` until nothing is missed."""
         first, last, reach = start + self.min_size, stop - self.min_size, self.reach
-        if self.coefficients.any() and self.min_size > 1:
-            start += 1  # prewhitening leaves a spike in the first row after a change
+        if self.coefficients.any():  # prewhitening leaves a spike in the first rows after a change
+            start += min(2, self.min_size - 1)
         while True:
             stride = 1 + 2 * reach // _MOST_CANDIDATES
             span = reach // stride * stride

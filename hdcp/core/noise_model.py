@@ -14,8 +14,6 @@ from hdcp.core.variance import pooled_variance
 
 Serial: TypeAlias = bool | Literal["auto"]
 
-CLIP = 2.8
-_FEWEST_SERIES_FOR_ROW_SIZES = 8
 _EVIDENCE_OF_DEPENDENCE = 2.5
 
 
@@ -117,19 +115,3 @@ def _is_evident(coefficients: Floats, T: int) -> bool:
         or (scores @ scores - d) / np.sqrt(2 * d) > 2 * _EVIDENCE_OF_DEPENDENCE
         or np.abs(scores).max() > np.sqrt(_EVIDENCE_OF_DEPENDENCE**2 + 2 * np.log(d))
     )
-
-
-def tame(columns: Floats, d: int) -> Floats:
-    """Centred unit columns in which no single value or row can dominate. Overwrites ``columns``.
-
-    Each row is treated alike, so exchangeable rows stay exchangeable. Giving the rows one size also
-    stops a spell of high volatility from passing for a change in the mean.
-    """
-    if d >= _FEWEST_SERIES_FOR_ROW_SIZES:
-        series = np.clip(columns[:, :d], -CLIP, CLIP)
-        sizes = np.sqrt(np.vecdot(series, series) / d)
-        columns /= np.maximum(sizes, 1e-3)[:, None]
-    np.clip(columns, -CLIP, CLIP, out=columns)
-    columns -= columns.mean(axis=0)
-    columns /= np.sqrt(np.maximum(pooled_variance(columns), 1e-2))
-    return columns

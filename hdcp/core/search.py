@@ -13,7 +13,8 @@ import numpy as np
 
 from hdcp.core.cusum import accumulate, segment_residuals
 from hdcp.core.location import Estimate, Locator
-from hdcp.core.noise_model import NoiseModel, Serial, fit_noise, tame
+from hdcp.core.noise_model import NoiseModel, Serial, fit_noise
+from hdcp.core.outliers import tame
 from hdcp.core.parts import Parts
 from hdcp.core.permutation import Evidence, permutation_pvalue, permuted_statistics
 from hdcp.core.types import Floats, Ints
@@ -77,14 +78,16 @@ class Round:
         )
         del residuals
         self.parts = Parts.of(self.model)
-        if locations:
-            columns = self.model.apply(centred)
+        with_changes = self.model.apply(centred) if locations else columns.copy()
         reach = max(2 * settings.resolution.block, 24)
-        self.locator = Locator(columns, self.model.column_coefficients, settings.min_size, reach)
+        self.locator = Locator(with_changes, self.model.column_coefficients, settings.min_size, reach)
         self._estimates: dict[tuple[int, int, int], Estimate] = {}
         self.locations = self._refined(locations)
 
-        tamed = tame(segment_residuals(columns, self.locations), self.model.d)
+        if self.locations != locations:
+            del columns
+            columns = self.model.apply(segment_residuals(centred, self.locations))
+        tamed = tame(columns, self.model.d)
         self._cells = sum_rows(tamed, settings.resolution.cell).astype(np.float32)
         self._sums = accumulate(tamed)
         self._windows = Windows.on(settings.resolution.edges(self.T), settings.min_size, self.T)

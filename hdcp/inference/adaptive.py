@@ -4,19 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from hdcp.core.cusum import bridge_variance, centre, cusum_of_centred, segment_residuals, standardised_cusum
+from hdcp.core.cusum import (
+    bridge_variance,
+    centre,
+    cusum_of_centred,
+    segment_means,
+    segment_residuals,
+    standardised_cusum,
+)
 from hdcp.core.errors import check_count
 from hdcp.core.functionals import locate
-from hdcp.core.noise_model import Serial, fit_noise, tame
+from hdcp.core.noise_model import Serial, fit_noise
+from hdcp.core.outliers import tame, without_stray_values
 from hdcp.core.parts import Parts
-from hdcp.core.types import Floats, Seed
-from hdcp.core.variance import SMALLEST_SHARE
+from hdcp.core.types import Floats, Ints, Seed
+from hdcp.core.variance import SMALLEST_SHARE, pooled_variance
 from hdcp.core.windows import sum_rows
 from hdcp.inference.calibration import by_permutation
 from hdcp.inference.inputs import Sample, as_serial, optional_directions
 from hdcp.inference.results import ChangeTestResult, build_result
 
 _MOST_BLOCKS = 400
+_FEWEST_ROWS_OF_A_CHANGE = 5
 
 
 def adaptive_test(
@@ -60,7 +69,8 @@ def adaptive_test(
     T, d = sample.centred.shape
     directions, serial = optional_directions(direction, sample.panel.columns), as_serial(serial, T)
     sample.require_variation()
-    model, columns = fit_noise(sample.centred, directions, serial)
+    cleaned = without_stray_values(sample.centred, sample.variances, _FEWEST_ROWS_OF_A_CHANGE)
+    model, columns = fit_noise(cleaned, directions, serial)
     columns, parts = tame(columns, d), Parts.of(model)
 
     def paths(panels: Floats) -> Floats:
@@ -90,13 +100,14 @@ def adaptive_test(
         process=process,
         location=location,
         fired=parts.names[found.part],
-        movers=_movers(sample, location, model.is_serial),
+        movers=_movers(cleaned, location, model.is_serial),
     )
 
 
-def _movers(sample: Sample, location: int, serial: bool) -> Any:
+def _movers(centred: Floats, location: int, serial: bool) -> Ints:
     """Judged against the noise left once the change is taken out."""
-    before, after = np.split(sample.centred, [location])
-    residuals, no_directions = segment_residuals(sample.centred, [location]), np.empty((0, before.shape[1]))
-    model, _ = fit_noise(residuals, no_directions, serial, n_means=2, floor=SMALLEST_SHARE * sample.variances)
-    return model.movers(after.mean(axis=0) - before.mean(axis=0), len(before), len(after))
+    T, d = centred.shape
+    before, after = segment_means(centred, [location])
+    residuals, floor = segment_residuals(centred, [location]), SMALLEST_SHARE * pooled_variance(centred)
+    model, _ = fit_noise(residuals, np.empty((0, d)), serial, n_means=2, floor=floor)
+    return model.movers(after - before, location, T - location)

@@ -8,6 +8,7 @@ from hdcp._progress import progress_bar
 from hdcp.core.cusum import segment_means
 from hdcp.core.errors import check_count, check_probability
 from hdcp.core.noise_model import Serial
+from hdcp.core.outliers import without_stray_values
 from hdcp.core.search import Settings, find_changes
 from hdcp.core.types import Seed
 from hdcp.core.windows import Resolution
@@ -78,13 +79,14 @@ def detect(
     directions, serial = optional_directions(direction, sample.panel.columns), as_serial(serial, T)
     sample.require_variation()
     blocks, resamples = _resolution(resolution, T, d), _n_resamples(n_resamples, alpha)
+    cleaned = without_stray_values(sample.centred, sample.variances, min_size)
     with progress_bar(None, "permutations", progress) as advance:
         generator = np.random.default_rng(rng)
         settings = Settings(directions, alpha, serial, min_size, blocks, resamples, generator, advance)
-        changes, model = find_changes(sample.centred, settings)
+        changes, model = find_changes(cleaned, settings)
 
     cuts = [0, *(change.estimate.location for change in changes), T]
-    shifts = np.diff(segment_means(sample.centred, cuts[1:-1]), axis=0)
+    shifts = np.diff(segment_means(cleaned, cuts[1:-1]), axis=0)
     rows = [
         {
             "location": location,

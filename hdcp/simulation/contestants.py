@@ -12,13 +12,12 @@ from hdcp.core.errors import check_choice
 from hdcp.core.limits import null_law
 from hdcp.core.statistics import (
     Form,
-    Variance,
     panel_path,
     projection_paths,
-    quadratic_path,
     shifted_quadratic_paths,
 )
 from hdcp.core.types import Change, Floats, Functional, Weight
+from hdcp.core.variance import split_variance
 from hdcp.simulation.draws import Errors
 from hdcp.theory import Noise
 from hdcp.theory.directions import as_noise
@@ -137,16 +136,16 @@ class Panel(Contestant):
             raise ValueError("variance='noise' needs independent noise (s > 0) in the model.")
 
     def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
-        noise, g = errors.noise, errors.centred_profile[:, None]
-        if self.variance == "split":  # not linear in the change, so each panel is formed
-            split: Variance = "split"
-            paths = np.stack([quadratic_path(errors.centred + g * shift, split) for shift in shifts], axis=1)
+        noise, tent = errors.noise, cusum_of_centred(errors.centred_profile[:, None])
+        if self.variance in ("known", "noise"):
+            variances = (noise.variances if self.variance == "known" else noise.s**2)[None, :]
         else:
-            if self.variance == "pooled":
-                variances = errors.pooled_variances(shifts)
-            else:
-                variances = (noise.variances if self.variance == "known" else noise.s**2)[None, :]
-            paths = shifted_quadratic_paths(errors.cusum, cusum_of_centred(g)[:, 0], shifts, variances)
+            variances = errors.pooled_variances(shifts)
+        if self.variance == "split":
+            for i, shift in enumerate(shifts):
+                Z = errors.cusum + tent * shift if shift.any() else errors.cusum
+                variances[:, i] = split_variance(variances[:, i], Z)
+        paths = shifted_quadratic_paths(errors.cusum, tent[:, 0], shifts, variances)
         return self.form.statistic(panel_path(paths, noise.d))
 
     def critical_value(self, alpha: float) -> float:

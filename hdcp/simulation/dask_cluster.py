@@ -60,7 +60,10 @@ def _check_installations(client: Any, address: str, timeout: float) -> None:
     ours = eval(_FINGERPRINT, {})
     found = {f"Worker {name}": value for name, value in client.run(eval, _FINGERPRINT, {}).items()}
     found["The scheduler"] = client.run_on_scheduler(eval, _FINGERPRINT, {})
-    for who, theirs in found.items():
-        if theirs != ours:
-            has = f"another hdcp (source {theirs})" if theirs else "no hdcp"
-            raise ValueError(f"{who} has {has}. Install this one there: {__version__}, source {ours}.")
+    faults = [
+        f"{who} has another hdcp (source {theirs})." if theirs else f"{who} has no hdcp."
+        for who, theirs in found.items()
+        if theirs != ours
+    ]
+    if faults:
+        raise ValueError(f"{' '.join(faults[:5])} Install this one there: {__version__}, source {ours}.")
