@@ -14,6 +14,8 @@ _FEWEST_DAYS = 60  # the example drops the last month and still needs enough day
 def example_closes(path: str | Path | None = None, year: int = 2015) -> pd.DataFrame:
     """The rows of one year from a file of daily closes, or from `market_indices` if there is no file.
 
+    ``attrs["notes"]`` says what was left out, as for `read_panel`.
+
     Examples
     --------
     >>> example_closes().shape
@@ -32,4 +34,8 @@ def example_closes(path: str | Path | None = None, year: int = 2015) -> pd.DataF
             f"The prices run from {closes.index[0]:%Y-%m-%d} to {closes.index[-1]:%Y-%m-%d}. "
             "Set the parameter year (-p year YYYY), or leave out series with many gaps."
         )
+    notes = list(closes.attrs.get("notes", []))
+    if len(chosen) < len(closes):
+        notes.append(f"Left out {len(closes) - len(chosen)} rows outside {year}.")
+    chosen.attrs = {"notes": notes}
     return chosen

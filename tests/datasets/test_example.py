@@ -13,6 +13,7 @@ def test_only_the_chosen_year_is_kept(tmp_path):
     chosen = example_closes(tmp_path / "closes.csv", 2019)
     assert list(chosen.index[[0, -1]]) == [pd.Timestamp("2019-01-01"), pd.Timestamp("2019-12-31")]
     assert list(chosen.columns) == ["b", "a"]
+    assert chosen.attrs["notes"][-1] == "Left out 44 rows outside 2019."
 
 
 @pytest.mark.parametrize(
