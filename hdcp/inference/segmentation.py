@@ -54,7 +54,10 @@ class Segmentation:
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the series (as a heat map if there are many) and mark the changes."""
+        """Draw the series (as a heat map if there are many) and mark the changes.
+
+        Bars above the axes are the intervals for the locations, if there are any.
+        """
         from hdcp.plotting.results import plot_segmentation
 
         return plot_segmentation(self.data, self.changes, ax)

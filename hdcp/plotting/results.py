@@ -47,10 +47,13 @@ def plot_segmentation(data: pd.DataFrame, changes: pd.DataFrame, ax: Axes | None
             _draw_heat_map(ax, times, standard, data.columns)
     colour, width = VERMILION if d <= _MOST_LINES else BLACK, 1.5 if len(locations) <= 20 else 0.6
     between = (times[:-1] + times[1:]) / 2
-    for row in changes.to_dict("records"):
-        ax.axvline(between[row["location"] - 1], color=colour, linewidth=width)
-        if "ci_low" in row:
-            ax.axvspan(times[row["ci_low"] - 1], times[row["ci_high"]], color=colour, alpha=0.15, linewidth=0)
+    for k in locations:
+        ax.axvline(between[k - 1], color=colour, linewidth=width)
+    if "ci_low" in changes:
+        # Above the axes, where the intervals hide no data; staggered, so that neighbours stay apart.
+        heights = 1.012 + 0.016 * (np.arange(len(locations)) % 2)
+        low, high = times[changes["ci_low"] - 1], times[changes["ci_high"]]
+        ax.hlines(heights, low, high, colors=colour, lw=3, transform=ax.get_xaxis_transform(), clip_on=False)
     ax.grid(visible=False)
     ax.margins(x=0)
     return ax
@@ -110,7 +113,7 @@ def _draw_heat_map(ax: Axes, times: Floats, standard: Floats, columns: pd.Index)
         vmax=limit,
         rasterized=True,
     )
-    ax.figure.colorbar(mesh, ax=ax, label="Standard deviations from the series' mean")
+    ax.figure.colorbar(mesh, ax=ax, label="Standardised value")
     step = -(-len(columns) // _MOST_NAMED_ROWS)
     ax.set_yticks(
         range(0, len(columns), step), [_name(column) for column in columns[::step]], fontsize="small"

@@ -1,0 +1,158 @@
+"""Level, power and coverage of the methods that go beyond the paper. Level 5% throughout."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import hdcp
+from benchmarks.panels import NOISES, Floats, add_changes, autoregressive, factor_noise, noise
+from hdcp.simulation import repeat
+
+REPS, ALPHA, T, D = 1000, 0.05, 100, 200
+ONES, ALTERNATING = np.ones(D), (-1.0) ** np.arange(D)
+Tests = dict[str, Callable[..., Any]]
+Draw = Callable[[np.random.Generator], Floats]
+
+
+def rejection_rates(draw: Draw, tests: Tests, n_resamples: int, seed: int, reps: int = REPS) -> pd.Series:
+    def rejections(rng: np.random.Generator) -> list[bool]:
+        X = draw(rng)
+        return [test(X, n_resamples=n_resamples, rng=rng).pvalue <= ALPHA for test in tests.values()]
+
+    return pd.Series(np.mean(repeat(rejections, reps=reps, rng=seed), axis=0), list(tests))
+
+
+def permutation_size() -> pd.DataFrame:
+    """19 permutations give a test of exact level 5%, at a fiftieth of the default's cost."""
+    tests = {
+        "projection": partial(hdcp.projection_test, method="permutation"),
+        "projection, factor": partial(hdcp.projection_test, scale="factor"),
+        "projection, 3 directions": partial(
+            hdcp.projection_test, direction=[ONES, ALTERNATING, np.eye(D)[0]]
+        ),
+        "panel": hdcp.panel_test,
+        "panel, split variance": partial(hdcp.panel_test, variance="split"),
+        "panel, factor": partial(hdcp.panel_test, scale="factor"),
+        "multivariate, diagonal": partial(hdcp.multivariate_test, covariance="diagonal"),
+        "multivariate, 20 series": lambda X, **kw: hdcp.multivariate_test(
+            X[:, :20], method="permutation", **kw
+        ),
+        "adaptive": hdcp.adaptive_test,
+        **{name.removesuffix("_test"): getattr(hdcp.rivals, name) for name in hdcp.rivals.__all__},
+    }
+    settings = [(law, phi) for law in ("Gaussian", "t3") for phi in (0, 1, 2)]
+    rates = {
+        f"{law}, φ = {phi}": rejection_rates(
+            partial(factor_noise, T=T, d=D, phi=phi, law=law), tests, 19, seed
+        )
+        for seed, (law, phi) in enumerate(settings)
+    }
+    return pd.DataFrame(rates).reset_index(names="Test")
+
+
+def serial_size() -> pd.DataFrame:
+    tests = {
+        "projection, long-run": partial(hdcp.projection_test, variance="long-run"),
+        "the same, asymptotic": partial(hdcp.projection_test, variance="long-run", method="asymptotic"),
+        "panel, long-run": partial(hdcp.panel_test, variance="long-run"),
+        "multivariate, long-run, 6 series": lambda X, **kw: hdcp.multivariate_test(
+            X[:, ::9], covariance="long-run", **kw
+        ),
+        "adaptive, serial=True": partial(hdcp.adaptive_test, serial=True),
+        'adaptive, serial="auto"': partial(hdcp.adaptive_test, serial="auto"),
+        "adaptive, no serial option": hdcp.adaptive_test,
+    }
+    coefficients = {
+        **{f"{rho:g}": rho for rho in (-0.3, 0, 0.3, 0.5, 0.7)},
+        "mixed": np.linspace(-0.3, 0.7, 50),
+    }
+    draws = {
+        name: partial(autoregressive, T=200, d=50, rho=rho, phi=0.5) for name, rho in coefficients.items()
+    }
+    draws["factor only"] = lambda rng: rng.standard_normal((200, 50)) + autoregressive(rng, 200, 1, 0.7)
+    rates = {name: rejection_rates(draw, tests, 19, seed) for seed, (name, draw) in enumerate(draws.items())}
+    return pd.DataFrame(rates).reset_index(names="Test")
+
+
+def _changed(rng: np.random.Generator, delta: Floats, phi: float) -> Floats:
+    X = factor_noise(rng, T, D, phi)
+    X[T // 2 :] += delta
+    return X
+
+
+def power() -> pd.DataFrame:
+    tilted, one, ten = (ONES + ALTERNATING) / np.sqrt(2), np.eye(D)[0], ALTERNATING * (np.arange(D) < 10)
+    adaptive, guided = hdcp.adaptive_test, partial(hdcp.adaptive_test, direction=ONES)
+    cases = [
+        (
+            "projection, factor",
+            "0.05(1 + a)/√2",
+            0.05 * tilted,
+            1,
+            partial(hdcp.projection_test, direction=tilted, scale="factor"),
+            0.52,
+        ),
+        ("panel, factor", "0.12a", 0.12 * ALTERNATING, 1, partial(hdcp.panel_test, scale="factor"), 0.78),
+        *(("adaptive", "0.12a", 0.12 * ALTERNATING, phi, adaptive, 0.65) for phi in (0, 1)),
+        *(("adaptive", "1.1 in one series", 1.1 * one, phi, adaptive, 0.65) for phi in (0, 1)),
+        ("adaptive", "±0.5 in ten series", 0.5 * ten, 0, adaptive, 0.65),
+        ("adaptive", "0.7·1", 0.7 * ONES, 1, adaptive, 0.65),
+        ("adaptive, direction 1", "0.05·1", 0.05 * ONES, 0, guided, 0.65),
+        ("adaptive, direction 1", "0.12a", 0.12 * ALTERNATING, 0, guided, 0.65),
+    ]
+    rows = []
+    for seed, (name, change, delta, phi, test, target) in enumerate(cases):
+        row = {"Test": name, "Δ": change, "φ": phi, "Target": target}
+        for column, multiple, reps in (
+            ("Power", 1, 2 * REPS),
+            ("at 2Δ", 2, 100),
+            ("at 10Δ", 10, 100),
+            ("at 1000Δ", 1000, 100),
+        ):
+            draw = partial(_changed, delta=multiple * delta, phi=phi)
+            row[column] = rejection_rates(draw, {name: test}, 199, seed, reps)[name]
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def false_alarms() -> pd.DataFrame:
+    def rate(kind: str, shape: tuple[int, int], seed: int) -> float:
+        def alarms(rng: np.random.Generator) -> bool:
+            return bool(hdcp.detect(noise(rng, *shape, kind)).locations)
+
+        return float(np.mean(repeat(alarms, reps=REPS, rng=seed)))
+
+    shapes = [(T, D), (200, 5)]
+    rates = [
+        {f"T = {s[0]}, d = {s[1]}": rate(kind, s, seed) for s in shapes} for seed, kind in enumerate(NOISES)
+    ]
+    return pd.DataFrame(rates, NOISES).reset_index(names="Noise")
+
+
+def coverage() -> pd.DataFrame:
+    """One change, sized to be found in just over 90% of panels; the reported change nearest to it counts."""
+    cases = [
+        ("independent", 1, 1.6),
+        ("independent", D, 2.4),
+        ("factor", 10, 2.3),
+        ("t3", 10, 1.9),
+        ("AR(1)", 10, 3.8),
+    ]
+
+    def outcome(kind: str, n_moving: int, norm: float, rng: np.random.Generator) -> tuple[float, float]:
+        X = noise(rng, T, D, kind)
+        (true,) = add_changes(rng, X, 1, n_moving, norm)
+        changes = hdcp.detect(X).changes
+        if changes.empty:
+            return np.nan, np.nan
+        nearest = changes.loc[(changes["location"] - true).abs().idxmin()]
+        return nearest["ci_low"] <= true <= nearest["ci_high"], nearest["ci_high"] - nearest["ci_low"] + 1
+
+    rows = []
+    for seed, case in enumerate(cases):
+        covered, width = np.array(repeat(partial(outcome, *case), reps=REPS, rng=seed), dtype=float).T
+        rows.append([*case, np.isfinite(covered).mean(), np.nanmean(covered), np.nanmedian(width)])
+    return pd.DataFrame(rows, columns=["Noise", "Series moving", "‖Δ‖", "Found", "Covered", "Median width"])
