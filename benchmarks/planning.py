@@ -15,7 +15,7 @@ SETTINGS = [
     (100, 0.5, {"test": "projection", "theta": 0.2}),
     (1000, 0.8, {"test": "projection", "theta": 0.9, "alpha": 0.01}),
     (20, 0.8, {"test": "projection", "method": "permutation", "theta": 0.25}),
-    (100, 0.5, {"test": "projection", "method": "permutation"}),
+    (60, 0.5, {"test": "projection", "method": "permutation"}),
     (20, 0.5, {"test": "panel", "d": 3}),
     (20, 0.8, {"test": "panel", "d": 200, "theta": 0.3}),
     (40, 0.5, {"test": "panel", "d": 1000}),
@@ -23,6 +23,8 @@ SETTINGS = [
     (30, 0.8, {"test": "multivariate", "d": 3}),
     (200, 0.5, {"test": "multivariate", "d": 20, "theta": 0.25}),
     (40, 0.8, {"test": "multivariate", "d": 8, "method": "permutation"}),
+    # The plan's weakest ground: a short sample in which only a huge change can be detected at all.
+    (20, 0.4, {"test": "multivariate", "d": 3, "theta": 0.2}),
 ]
 COLUMNS = [
     "test",
