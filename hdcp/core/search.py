@@ -26,6 +26,7 @@ MOST_ROUNDS = 8
 _PILOT_RESAMPLES, _OVERWHELMING = 29, 10.0
 # The statistics are on a χ² scale, where an exponential tail has a unit of at least about this.
 _SMALLEST_UNIT = 0.3
+_HOPELESS = 0.6
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,9 @@ class Null:
 
     def pvalue(self, evidence: float) -> float:
         return permutation_pvalue(evidence, self.largest)
+
+    def is_overwhelming(self, evidence: float) -> bool:
+        return bool(evidence > self.largest.max() + _OVERWHELMING)
 
 
 class Round:
@@ -172,24 +176,26 @@ class Round:
 def find_changes(centred: Floats, settings: Settings) -> tuple[list[Change], NoiseModel]:
     """The significant changes, and the model of the noise around them."""
     floor = SMALLEST_SHARE * pooled_variance(centred)
-    locations: list[int] = []
-    for rounds_left in reversed(range(MOST_ROUNDS)):
-        changes, model, is_final = _one_round(Round(centred, locations, floor, settings), rounds_left == 0)
-        locations = [change.estimate.location for change in changes]
-        if is_final:
+    fit = Round(centred, [], floor, settings)
+    for _ in range(MOST_ROUNDS):
+        if (locations := _with_new_changes(fit)) is None:
             break
-    return changes, model
+        del fit  # its arrays are as large as the panel
+        fit = Round(centred, locations, floor, settings)
+    return fit.prune(fit.locations, fit.calibrate(settings.n_resamples), settings.alpha), fit.model
 
 
-def _one_round(fit: Round, is_last: bool) -> tuple[list[Change], NoiseModel, bool]:
+def _with_new_changes(fit: Round) -> list[int] | None:
+    """The round's changes and further ones, or None if there are no more."""
     settings = fit.settings
-    if not is_last:
-        pilot = fit.calibrate(min(_PILOT_RESAMPLES, settings.n_resamples))
-        if found := fit.search(pilot, lambda evidence: evidence > pilot.largest.max() + _OVERWHELMING):
-            changes = fit.prune(sorted(fit.locations + found), pilot, max(settings.alpha, 0.1))
-            if len(changes) > len(fit.locations):
-                return changes, fit.model, False
-    null = fit.calibrate(settings.n_resamples)
-    found = fit.search(null, lambda evidence: null.pvalue(evidence) <= settings.alpha)
-    changes = fit.prune(sorted(fit.locations + found), null, settings.alpha)
-    return changes, fit.model, len(changes) <= len(fit.locations)
+    null = fit.calibrate(min(_PILOT_RESAMPLES, settings.n_resamples))
+    found = fit.search(null, null.is_overwhelming)
+    if not found:
+        null = fit.calibrate(settings.n_resamples)
+        found = fit.search(null, lambda evidence: null.pvalue(evidence) <= settings.alpha)
+    if not found:
+        return None
+    # The new changes still inflate this round's noise, so only the hopeless are dropped before the refit.
+    kept = fit.prune(sorted(fit.locations + found), null, max(settings.alpha, _HOPELESS))
+    locations = [change.estimate.location for change in kept]
+    return None if set(locations) <= set(fit.locations) else locations
