@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hdcp._tables import label_text
-from hdcp.datasets.reading.options import counted
+from hdcp.datasets.reading.options import counted, is_unlabelled
 from hdcp.inference import ChangeTestResult, Segmentation
 
 _MOST_MOVERS = 6
@@ -17,7 +17,7 @@ _MOST_MOVERS = 6
 
 def what_was_read(panel: pd.DataFrame, data: pd.DataFrame) -> str:
     index = panel.index
-    span = "without dates" if _is_unlabelled(index) else f"{label_text(index[0])} to {label_text(index[-1])}"
+    span = "without dates" if is_unlabelled(index) else f"{label_text(index[0])} to {label_text(index[-1])}"
     names = ", ".join(panel.columns[:_MOST_MOVERS]) + (", ..." if panel.shape[1] > _MOST_MOVERS else "")
     heading = f"Read {counted(len(panel), 'row')} of {panel.shape[1]} series ({names}), {span}."
     return "\n  ".join([heading, *data.attrs["notes"]])
@@ -67,13 +67,9 @@ def _change_lines(found: Segmentation) -> list[str]:
     return lines
 
 
-def _is_unlabelled(index: pd.Index) -> bool:
-    return index.name is None and index.dtype.kind == "i"
-
-
 def _between(index: pd.Index, location: int, last_location: int | None = None) -> str:
     before, after = index[location - 1], index[last_location or location]
-    if _is_unlabelled(index):
+    if is_unlabelled(index):
         return f"between data rows {before + 1} and {after + 1}"
     return f"between {label_text(before)} and {label_text(after)}"
 

@@ -39,7 +39,8 @@ def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: flo
         plot_segmentation(data, pd.DataFrame({"location": [result.location] * count}), top)
         result.plot(bottom)
         top.set_xlabel("")
-    top.set_title(f"{counted(count, 'change') if count else 'No change'} found at level {alpha:g}")
+        bottom.margins(x=0)
+    top.set_title(f"{counted(count, 'change') if count else 'No change'} found at level {alpha:g}", pad=20)
     image = io.BytesIO()
     with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=120)

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import date, time, timedelta
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from hdcp.datasets.reading.cells import Column, Integers
@@ -39,10 +41,12 @@ _FILLER = re.compile(
 )
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[ ,_]+)(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<fraction>\d+))?)? *"
-    r"(?:(?P<half>[ap])\.?m\.?)? *(?P<utc>z|utc|gmt)? *(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?$"
+    r"(?:(?P<half>[ap])\.?m\.?)? *(?:(?P<utc>z|utc|gmt)|[a-z]{2,3}t)? *"
+    r"(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?$"
 )
 _QUARTER = re.compile(r"(?P<y>\d{4})[-/:. ]*q(?P<q>[1-4])|q(?P<q2>[1-4])[-/ ]*(?P<y2>\d{4})")
 _SHAPES = re.compile(r"nnn|Ynn|nnY|Yn|nY|[nY]M[nY]|Mn[nY]|M[nY]|YM|Y")
+_PLAIN_ISO = r"^[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?$"
 _LAST_SHORT_YEAR = 49
 
 
@@ -55,7 +59,7 @@ class _Stamp(NamedTuple):
 
 
 def _split(cell: str) -> _Stamp | None:
-    text = _FILLER.sub("", unicodedata.normalize("NFKD", cell).lower()).strip(" ,'")
+    text = _FILLER.sub("", unicodedata.normalize("NFKD", cell).lower()).lstrip(" ,'").rstrip()
     if quarter := _QUARTER.fullmatch(text):
         return _Stamp("YQ", (int(quarter["y"] or quarter["y2"]), int(quarter["q"] or quarter["q2"])), None)
     text = re.sub(r"^(\d{8})[t ]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", text)
@@ -111,6 +115,9 @@ def _day(stamp: _Stamp, order: str) -> date | None:
 
 def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
     """A DatetimeIndex, or a PeriodIndex if the cells are years, quarters or months."""
+    if pc.all(pc.match_substring_regex(column.cells, _PLAIN_ISO)).as_py():
+        with suppress(pa.ArrowInvalid):  # the slow way below names the row
+            return pd.DatetimeIndex(column.cells.cast(pa.timestamp("us")).to_numpy())
     texts = pc.unique(column.cells)
     codes = pc.index_in(column.cells, texts).to_numpy()
     first_row = np.unique(codes, return_index=True)[1]

@@ -1,6 +1,7 @@
 """The names of the columns, from the rows just above the body."""
 
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ def is_numeric_header(texts: Any, usual: Any, line: int) -> bool:
     first, below = numeric[0, int(corner) :], numeric[1:, int(corner) :]
     if len(set(first)) < len(first) or not len(first):
         return False
+    if all(re.fullmatch(r"[0-9.]+[A-Z%]", cell) for cell in first):
+        return all(cell[-1:].isdigit() for cell in below[:5].flat)  # names such as 3M or 95%
     if all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in first):
         codes = np.array([int(cell) for cell in first])
         counting = codes[0] <= 1 and (np.diff(codes) > 0).all() and codes[-1] - codes[0] == len(codes) - 1
@@ -65,14 +68,27 @@ def find_names(grid: Grid, above: Integers, body: Integers, options: Options) ->
             break
     if not block:
         return [], above
+    if block[0] - 1 in rows and _is_merged(rows[block[0] - 1], rows[block[0]]):
+        block.insert(0, block[0] - 1)
+    if len(block) > 1 and _is_merged(rows[block[0]], rows[block[1]]):
+        upper = rows[block[0]]
+        for j in range(1, len(upper)):
+            upper[j] = upper[j] or upper[j - 1]
     chosen = _naming_rows({i: rows[i] for i in block})
     names = [" ".join(filter(None, parts)) for parts in zip(*(rows[i] for i in chosen), strict=True)]
+    if len(chosen) == 1:
+        names = _aligned(names, grid, chosen[0], body)
     if len(chosen) > 1 or block[-1] != above[-1]:
         corner = [i for i in rows if i >= block[0] and is_time_name(rows[i][in_use[0]])]
         names[in_use[0]] = rows[corner[-1]][in_use[0]] if corner else ""
         chosen += corner
-    names = _aligned(names, grid, chosen[0], body) if len(chosen) == 1 else names
     return names, above[~np.isin(above, chosen)]
+
+
+def _is_merged(upper: list[str], lower: list[str]) -> bool:
+    """Whether the upper row has a label over each repeat of the lower names, as merged cells leave it."""
+    repeats = max(Counter(filter(None, lower)).values(), default=0)
+    return 1 < repeats <= sum(map(bool, upper))
 
 
 def _has_corner(names: list[str], in_use: list[int]) -> bool:

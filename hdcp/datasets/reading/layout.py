@@ -14,7 +14,7 @@ _PADDING = " \t\n\x00\u00a0\u200b\u2009\u202f\u3000\ufeff"
 _EDGE_ROWS, _EDGE_COLUMNS = 300, 30
 _SUMMARY = re.compile(
     r"(?i)\W*(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|median|min|max"
-    r"|minimum|maximum|highest|lowest|count|std|stdev|sd|source|quelle|notes?)\b"
+    r"|minimum|maximum|highest|lowest|count|rows|std|stdev|sd|source|quelle|notes?)\b"
 )
 
 

@@ -128,7 +128,7 @@ class NumberReader:
         """A column with more than a few numbers is a series, in which a word is a fault."""
         if not column.is_text:
             return True
-        if all(map(looks_like_number, column.cells[:20].to_pylist())):
+        if all(map(looks_like_number, column.cells[:10].to_pylist())):
             return True
         cells = _plain(self.present(column.cells).drop_null())[0]
         return bool(_matches(cells, _EITHER.pattern).sum() > len(cells) / 10)
@@ -199,9 +199,9 @@ class NumberReader:
 
 def _shown_mark(column: Column) -> str | None:
     """The mark that more cells need. The first cells usually tell."""
-    first = column.cells[:20].to_pylist()
+    first = column.cells[:10].to_pylist()
     votes = [sum(bool(re.match(pattern, cell)) for cell in first) for pattern in _NUMBER.values()]
-    if abs(votes[0] - votes[1]) < 10 and _matches(column.cells, "[.,]").any():
+    if abs(votes[0] - votes[1]) < 7 and _matches(column.cells, "[.,]").any():
         cells = _plain(column.cells)[0]
         votes = [_matches(cells, pattern).sum() for pattern in _NUMBER.values()]
     return None if votes[0] == votes[1] else ".,"[int(votes[1] > votes[0])]

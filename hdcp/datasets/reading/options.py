@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Literal
 
+import pandas as pd
+
+from hdcp._tables import label_text
 from hdcp.core.errors import check_choice, check_count
 
 BYTES_PER_CELL = 8
@@ -96,6 +99,15 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     names = list(names)
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
+
+
+def is_unlabelled(index: pd.Index) -> bool:
+    return index.name is None and index.dtype.kind == "i"
+
+
+def row_text(index: pd.Index, i: int) -> str:
+    """A row's date or, failing that, its number counted from 1."""
+    return f"data row {index[i] + 1}" if is_unlabelled(index) else label_text(index[i])
 
 
 def counted(count: int, noun: str) -> str:

@@ -216,5 +216,6 @@ def _selected(panel: pd.DataFrame, options: Options, notes: list[str]) -> pd.Dat
             f"Found {listed(panel.columns, 25)}."
         )
     if others := [name for name in panel.columns if name not in options.columns]:
-        notes.append(f"Left out as not asked for: {listed(others)}.")
+        notes.append(f"Left out as not asked for: {listed(others)}, and any dates that only they have.")
+        panel = panel.dropna(how="all", subset=list(options.columns))
     return panel[list(options.columns)]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hdcp._tables import label_text
 from hdcp.core.errors import check_choice
-from hdcp.datasets.reading.options import counted, listed, option, quoted
+from hdcp.datasets.reading.options import counted, listed, option, quoted, row_text
 from hdcp.datasets.reading.symptoms import warn_of_levels, warn_of_repeats
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
 
@@ -76,7 +76,7 @@ def _within(panel: pd.DataFrame, start: object, end: object, notes: list[str]) -
     if end is not None:
         keep &= _comparable(panel.index, "start") <= _bound(panel.index, "end", end)
     if not keep.any():
-        span = f"{label_text(panel.index[0])} to {label_text(panel.index[-1])}"
+        span = f"{row_text(panel.index, 0)} to {row_text(panel.index, -1)}"
         raise ValueError(
             f"No rows lie between {option('start')} and {option('end')}; the data run from {span}."
         )
@@ -117,7 +117,7 @@ def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.Dat
     worst = f"most are in {quoted(panel.columns[gaps.sum(axis=0).argmax()])} ({gaps.sum(axis=0).max()})"
     if missing == "error":
         i, j = divmod(int(gaps.argmax()), gaps.shape[1])
-        when = f"data row {i + 1}" if isinstance(panel.index, pd.RangeIndex) else label_text(panel.index[i])
+        when = row_text(panel.index, i)
         raise ValueError(
             f"Column {quoted(panel.columns[j])} has a missing value at {when} ({counted(gaps.sum(), 'gap')} "
             f"in all). Use {option('missing', 'drop')} to drop such rows, 'drop-series' to drop such "
@@ -160,6 +160,6 @@ def _require_prices(data: pd.DataFrame) -> None:
         i, j = divmod(int(bad.argmax()), bad.shape[1])
         raise ValueError(
             f"Returns need prices above zero, but column {quoted(data.columns[j])} is {data.iloc[i, j]:g} at "
-            f"{label_text(data.index[i])}. If these are returns already, use {option('transform', 'none')}; "
+            f"{row_text(data.index, i)}. If these are returns already, use {option('transform', 'none')}; "
             f"if that value marks a gap, use {option('na_values')}."
         )

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hdcp._tables import label_text
 from hdcp.core.cusum import centre
 from hdcp.core.noise_model import fit_noise
 from hdcp.core.types import Floats
-from hdcp.datasets.reading.options import counted, listed, option, quoted
+from hdcp.datasets.reading.options import counted, listed, option, quoted, row_text
 
 _FEWEST_ROWS = 12
 _SHORTEST_RUN = 4
@@ -86,7 +85,7 @@ def warn_of_repeats(panel: pd.DataFrame, *, prices: bool) -> list[str]:
         elsewhere = max(len(rows) - len(lengths) + 1, (values == values[start]).sum()) - longest
         chance = elsewhere / (len(rows) - longest)  # of repeating once more, as counts often do
         if prices or panel.size * chance ** (longest - 1) < 0.01:
-            runs.append((longest, str(name), label_text(panel.index[start])))
+            runs.append((longest, str(name), row_text(panel.index, start)))
     if not runs:
         return []
     length, name, since = max(runs)

@@ -37,12 +37,17 @@ def find_time(
         )
     elif column is not None:
         whole, rest = _completed(_as_text(column), rest)
-        index = _read_times(whole, column, numbers, options, notes).rename(column.title or None)
+        index = _read_times(whole, column, numbers, options, notes)
+        # Numbers without a name would pass for a count of the rows.
+        index = index.rename(column.title or ("time" if index.dtype.kind in "if" else None))
+        if not (column.title and is_time_name(column.title)) and not _holds_dates(column):
+            notes.append(f"Took column {quoted(column.name)} as the time.")
     counters = [
         c for c in rest if c.name not in asked_for and _is_bookkeeping(c, c is columns[0], index, numbers)
     ]
     if counters and len(counters) < len(rest):
-        notes.append(f"Left out as row numbers or parts of the date: {listed(c.name for c in counters)}.")
+        names = [c.title or f"column {c.position}" for c in counters]
+        notes.append(f"Left out as row numbers or parts of the date: {listed(names)}.")
         rest = [other for other in rest if other not in counters]
     return index, rest
 
@@ -90,7 +95,7 @@ def _guess(columns: list[Column], numbers: NumberReader, asked_for: set[str | No
             continue
         if _is_ordered(values) and values[0] != values[-1] and not _counts_rows(column, values):
             steps = np.diff(values)
-            even = len(steps) >= _FEWEST_EVEN_STEPS and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
+            even = len(steps) >= _FEWEST_EVEN_STEPS and np.allclose(steps, steps[0], rtol=0.15, atol=0)
             calendar = _mostly(column, _COMPACT_DAY) or (
                 _mostly(column, _COMPACT_MONTH) and min(abs(steps)) <= 3
             )

@@ -193,7 +193,7 @@ def sparse_workbook():
         sparse_workbook,
         lambda: pd.DataFrame(np.zeros((100_000, 2))).rename(columns=str).to_parquet(),
         lambda: pd.DataFrame({"a": ["x" * 10_000] * 200}).to_parquet(),
-        lambda: "1," * 5000 + "\n" + "1,2\n" * 5000,
+        lambda: "1;" * 5000 + "\n" + "1;2\n" * 5000,
         lambda: "t,name,v\n" + "".join(f"{1000 + i // 2},n{i % 700},0.5\n" for i in range(1500)),
     ],
 )

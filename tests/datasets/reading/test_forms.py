@@ -48,6 +48,8 @@ FORMS = {
         ]
     },
     "German months": text(date="%d. %b %Y").replace("Mar", "März"),
+    "printed by pandas": CLEAN.to_string(),
+    "named zone": text(date="%Y-%m-%d 00:00 EST"),
     "gzip": gzip.compress(text().encode()),
     "sep= line": "sep=^\n" + text(sep="^"),
     "quoted decimal commas": text(number=grouped("", ",")),
@@ -171,6 +173,7 @@ def test_gaps_stay(gap, row, saved):
         (",0,1,2\n0,0.5,1.5,2.5\n1,3.5,-1,0.25\n2,7.5,0.1,0.2\n", ["0", "1", "2"]),
         ("t,4,5,6\n1,0.5,1.5,2.5\n2,3.5,-1,0.25\n3,7.5,0.1,0.2\n", ["4", "5", "6"]),
         ("# a b c\n0.5 1.5 2.5\n3.5  -1 0.25\n 7.5 0.1 0.2\n", ["a", "b", "c"]),
+        ("1M,3M,10Y\n0.5,1.5,2.5\n3.5,-1,0.25\n7.5,0.1,0.2\n", ["1M", "3M", "10Y"]),
         ("a,a,b\n0.5,1.5,2.5\n3.5,-1,0.25\n7.5,0.1,0.2\n", ["a (1)", "a (2)", "b"]),
         ("a,b,c\n0.5,1.5,2.5\n3.5,-1,0.25\n7.5,0.1,0.2\nMean of 3 rows\n", ["a", "b", "c"]),
     ],
@@ -186,6 +189,7 @@ def test_headers_without_dates(content, names, saved):
     [
         "1.5\n2.25\n-3\n",
         "x\n1,5\n2,25\n-3\n",
+        "x,\n1.5,\n2.25,\n-3,\n",
         "my value\n1.5\n2.25\n-3",
         "0\n1.5\n2.25\n-3.0\n",
         ",x\n0,1.5\n1,2.25\n2,-3\n",
@@ -272,6 +276,13 @@ def test_a_long_export_of_several_shares(saved):
     np.testing.assert_array_equal(panel[["A", "B"]], [[2, 3], [np.nan, 4]])
 
 
+@pytest.mark.parametrize("save", ["to_csv", "to_excel", "to_parquet"])
+def test_an_export_of_several_shares_with_two_header_rows(save, tmp_path):
+    fields = {"Open": CLEAN + 1, "High": CLEAN + 2, "Low": CLEAN - 1, "Close": CLEAN}
+    getattr(pd.concat(fields, axis=1, names=["Price", "Ticker"]), save)(tmp_path / "x.xlsx")
+    assert_clean(read_panel(tmp_path / "x.xlsx"))
+
+
 def test_files_join_on_their_dates(saved):
     east = saved("Date,Close\n2020-01-13T15:00+09:00,1\n2020-01-14T15:00+09:00,2\n", "east.csv")
     west = saved("Date;Close\n15.01.2020;3,5\n14.01.2020;4,5\n", "west.csv")
@@ -279,3 +290,4 @@ def test_files_join_on_their_dates(saved):
     assert list(panel) == ["east", "west"]
     assert list(panel.index) == [datetime(2020, 1, day) for day in (13, 14, 15)]
     np.testing.assert_array_equal(panel, [[1, np.nan], [2, 4.5], [np.nan, 3.5]])
+    assert read_panel([east, west], columns="west")["west"].tolist() == [4.5, 3.5]
