@@ -40,7 +40,8 @@ def machine() -> str:
         f"{name} {version(name)}" for name in ("numpy", "ruptures", "skchange", "numba", "changeforest")
     )
     processor = model[1] if model else platform.machine()
-    return f"{os.cpu_count()} cores ({processor}), {platform.system()}, Python {platform.python_version()}, {packages}."
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{os.cpu_count()} cores ({processor}), {system}, {packages}."
 
 
 def publish(page: str, name: str, text: str) -> None:

@@ -39,7 +39,7 @@ def one_panel(
     true = [] if size is None else add_changes(rng, X, N_CHANGES, *size)
     rows = []
     for name, segment in methods.items():
-        start = time.perf_counter()
+        start = time.process_time()
         found = segment(X)
         score = f1_score(found, true) if true else float(len(found) > 0)
         rows.append(
@@ -48,7 +48,7 @@ def one_panel(
                 "method": name,
                 "change": change,
                 "score": score,
-                "s": time.perf_counter() - start,
+                "s": time.process_time() - start,
             }
         )
     return rows
@@ -66,5 +66,5 @@ def measure() -> pd.DataFrame:
     runs = pd.DataFrame(rows)
     table = runs.pivot_table(index=["noise", "method"], columns="change", values="score", sort=False).round(2)
     table.columns = ["False alarms", "F1, sparse", "F1, dense"]
-    table["Median ms"] = (1000 * runs.groupby(["noise", "method"]).s.median()).round().astype(int)
+    table["Median CPU ms"] = (1000 * runs.groupby(["noise", "method"]).s.median()).round().astype(int)
     return table.reset_index().rename(columns={"noise": "Noise", "method": "Method"})

@@ -1,4 +1,4 @@
-"""The simulations of Figures 2.1 to 2.5, by hdcp and by plain vectorised NumPy that draws afresh at each point."""
+"""Figures 2.1 to 2.5, by hdcp and by plain vectorised NumPy that draws afresh at each point."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

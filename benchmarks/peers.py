@@ -1,4 +1,4 @@
-"""Other packages' segmentations, each set up as its documentation advises and not told the number of changes."""
+"""Other packages' segmentations, set up as their manuals advise and not told the number of changes."""
 
 from collections.abc import Callable
 from functools import partial
@@ -32,7 +32,7 @@ def ruptures_binseg(X: Floats) -> list[int]:
 
 
 def skchange_esac(X: Floats, whole_length: bool = False) -> list[int]:
-    """ESAC assumes unit variance, which the benchmark panels' own noise has. Intervals stop at 200 rows by default."""
+    """ESAC assumes unit variance, as the panels' own noise has. By default intervals stop at 200 rows."""
     detector = SeededBinarySegmentation(ESACScore(), max_interval_length=len(X) if whole_length else None)
     return detector.fit_predict(X).tolist()
 

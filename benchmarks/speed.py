@@ -38,7 +38,7 @@ def peak_megabytes(work: Callable[[], object]) -> float:
 
 
 def row(work: str, ours: float, against: str, theirs: float, *, faster: float = 0, within: float = 0) -> dict:
-    """A target is to be ``faster`` times faster, or ``within`` that many times the yardstick. Some rows have none."""
+    """The target, if any, is ``faster`` times faster, or ``within`` that many times the yardstick."""
     result = f"{ours / theirs:.2f} times" if within else f"{theirs / ours:.1f} times faster"
     target = f"at most {within:g}" if within else f"at least {faster:g}" if faster else ""
     met = ours <= within * theirs if within else faster * ours <= theirs

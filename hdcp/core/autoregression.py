@@ -31,14 +31,16 @@ def without_clear_step(centred: Floats) -> Floats:
     Z = cusum_of_centred(centred)
     k = own_locations(Z)
     jump = -value_at(Z, k) * T**1.5 / (k * (T - k))
-    residuals = centred - jump[..., None, :] * (
-        (np.arange(T)[:, None] >= k[..., None, :]) - 1 + k[..., None, :] / T
-    )
+    gain, needed = jump**2 * k * (T - k) / T, 4 * np.log(T)
+    if (gain <= needed * (pooled_variance(centred) - gain / T)).all():  # not even among independent rows
+        return centred
+    residuals = np.where(np.arange(T)[:, None] < k[..., None, :], jump[..., None, :], 0.0)
+    residuals += centred
+    residuals -= (jump * k / T)[..., None, :]
     coefficient = np.clip(lag_one_correlation(residuals) + 4 / T, 0, LARGEST_COEFFICIENT)
-    noise = pooled_variance(residuals) * long_run_ratio(coefficient)
-    clear = jump**2 * k * (T - k) / T > 4 * np.log(T) * noise
+    clear = gain > needed * pooled_variance(residuals) * long_run_ratio(coefficient)
     np.copyto(residuals, centred, where=~clear[..., None, :])
-    return np.asarray(residuals)
+    return residuals
 
 
 def own_coefficients(centred: Floats, n_means: int = 1) -> Floats:
@@ -46,12 +48,15 @@ def own_coefficients(centred: Floats, n_means: int = 1) -> Floats:
     T = len(centred)
     raw = lag_one_correlation(without_clear_step(centred))
     corrected = raw + (n_means * (1 + raw) + 3 * raw) / T
-    capped = np.minimum(corrected, _ceiling(centred))
-    return np.asarray(np.clip(capped, -LARGEST_COEFFICIENT, LARGEST_COEFFICIENT))
+    margin = 5 / np.sqrt(T)  # about three standard errors of the estimate from differences
+    if (high := corrected > margin).any():
+        ceiling = np.maximum(_from_differences(centred[:, high]), 0) + margin
+        corrected[high] = np.minimum(corrected[high], ceiling)
+    return np.asarray(np.clip(corrected, -LARGEST_COEFFICIENT, LARGEST_COEFFICIENT))
 
 
-def _ceiling(centred: Floats) -> Floats:
-    """An upper confidence limit for the coefficient that no number of well-spaced steps can inflate.
+def _from_differences(centred: Floats) -> Floats:
+    """A noisy estimate of the coefficient that no number of well-spaced steps can inflate.
 
     Successive differences of an AR(1) series correlate (ρ − 1)/2, and a step is only an outlier among them.
     """
@@ -59,8 +64,7 @@ def _ceiling(centred: Floats) -> Floats:
     some = differences[:: max(1, len(differences) // _ROWS_FOR_A_QUANTILE)]
     limit = 5 * np.quantile(np.abs(some), 0.75, axis=0)
     np.clip(differences, -limit, limit, out=differences)
-    estimate = np.where(limit > 0, 1 + 2 * lag_one_correlation(differences), 0)
-    return np.asarray(estimate + 5 / np.sqrt(len(centred)))
+    return np.where(limit > 0, 1 + 2 * lag_one_correlation(differences), 0.0)
 
 
 def shrink_coefficients(own: Floats, T: int) -> Floats:

@@ -4,9 +4,8 @@ import numpy as np
 
 from hdcp.core.types import Floats
 
-# np.cumsum walks down one column at a time; from this width on, adding whole rows is faster.
-_WIDE_ROW = 400
-_CACHED_VALUES = 2**15
+_MANY_SERIES, _WIDE_ROW = 16, 400
+_LONG, _RUN = 128, 16
 
 
 def centre(X: Floats) -> Floats:
@@ -17,19 +16,28 @@ def centre(X: Floats) -> Floats:
 
 
 def accumulate(X: Floats) -> Floats:
-    """Replace the rows of ``X`` by their running sums, in place."""
-    T = X.shape[-2]
-    width = X.size // T
-    if width >= _WIDE_ROW and X.shape[-1] >= 16:
-        rows = list(np.moveaxis(X, -2, 0))
-        for previous, row in zip(rows, rows[1:], strict=False):  # noqa: RUF007
-            row += previous
-        return X
-    step = max(256, _CACHED_VALUES // max(width, 1))
-    for start in range(0, T, step):
-        piece = X[..., max(start - 1, 0) : start + step, :]
-        np.cumsum(piece, axis=-2, out=piece)
+    """Replace the rows of ``X`` by their running sums, in place.
+
+    np.cumsum walks down one column at a time. For many series, adding whole rows is several times faster.
+    """
+    T, d = X.shape[-2:]
+    if d >= _MANY_SERIES and T > _LONG:
+        # Sum within all the runs at once, then add to each run the total of those before it.
+        whole = T - T % _RUN
+        runs = X[..., :whole, :].reshape(*X.shape[:-2], -1, _RUN, d)
+        _add_rows(runs)
+        runs[..., 1:, :, :] += accumulate(runs[..., :-1, -1, :].copy())[..., None, :]
+        _add_rows(X[..., whole - 1 :, :])
+    elif d >= _MANY_SERIES and X.size >= _WIDE_ROW * T:
+        _add_rows(X)
+    else:
+        np.cumsum(X, axis=-2, out=X)
     return X
+
+
+def _add_rows(X: Floats) -> None:
+    for t in range(1, X.shape[-2]):
+        X[..., t, :] += X[..., t - 1, :]
 
 
 def cusum(X: Floats) -> Floats:

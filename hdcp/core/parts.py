@@ -42,6 +42,13 @@ class Parts:
 
     def __call__(self, squares: Floats) -> Floats:
         """From ``(..., n, columns)`` to ``(..., parts, n)``."""
+        return np.stack(self._values(squares, max_axes=(-1,)), axis=-2)
+
+    def largest(self, squares: Floats) -> Floats:
+        """Each part's maximum over the n contrasts, ``(..., parts)``, which is cheaper than all n."""
+        return np.stack([value.max(axis=-1) for value in self._values(squares, max_axes=(-2, -1))], axis=-1)
+
+    def _values(self, squares: Floats, max_axes: tuple[int, ...]) -> list[Floats]:
         d, m = self.d, self.d + self.n_factors
         series, ones = squares[..., :d], np.ones(m, squares.dtype)
         values = [squares[..., :m] @ ones - (m - 1)]
@@ -49,9 +56,9 @@ class Parts:
             threshold, mean = self._soft_threshold
             values.append(np.maximum(series, threshold) @ ones[:d] - (d * threshold + mean))
         if "one series" in self.names:
-            values.append(series.max(axis=-1))
+            values.append(series.max(axis=max_axes, keepdims=True)[..., 0])
         if self.n_factors:
             values.append(squares[..., d:m] @ ones[d:])
         if self.n_directions:
             values.append(squares[..., m:].max(axis=-1))
-        return np.stack(values, axis=-2)
+        return values

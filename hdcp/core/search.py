@@ -8,6 +8,7 @@ to the residuals and calibrates afresh.
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -92,7 +93,8 @@ class Round:
             del columns
             columns = self.model.apply(segment_residuals(centred, self.locations))
         tamed = tame(columns, self.model.d)
-        self._cells = sum_rows(tamed, settings.resolution.cell).astype(np.float32)
+        # Single precision halves the cost of a permutation, and is ample for comparing statistics.
+        self._cells = cast(Floats, sum_rows(tamed, settings.resolution.cell).astype(np.float32))
         self._sums = accumulate(tamed)
         self._windows = Windows.on(settings.resolution.edges(self.T), settings.min_size, self.T)
         self._resampled = np.empty((0, len(GROUP_SHARES), len(self.parts.names)))

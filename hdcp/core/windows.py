@@ -4,7 +4,10 @@ Each window's mean is compared with the mean of the rest of the stretch, as in c
 segmentation (Olshen and others, 2004). A window that starts at the first row is a step.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -87,21 +90,31 @@ class Windows:
 
     def statistics(self, sums: Floats, parts: Parts) -> Floats:
         """From centred partial sums at the edges, ``(..., edges, columns)``, to ``(..., parts, windows)``."""
-        size = self.edges[self.last] - self.edges[self.first]
-        precision = (1 / (size * (1 - size / self.edges[-1]))).astype(sums.dtype)[:, None]
-        step = max(1, _CACHED_VALUES * sums.shape[-2] // sums.size)
-        pieces = []
-        for start in range(0, len(size), step):
-            some = slice(start, start + step)
-            squares = sums.take(self.last[some], axis=-2)
-            squares -= sums.take(self.first[some], axis=-2)
-            np.square(squares, out=squares)
-            squares *= precision[some]
-            pieces.append(parts(squares))
-        return np.concatenate(pieces, axis=-1)
+        return np.concatenate(
+            [parts(squares) for squares in self._squares(sums, 0, len(self.first))], axis=-1
+        )
 
     def maxima(self, sums: Floats, parts: Parts) -> Floats:
         """The largest statistic in each group, ``(..., groups, parts)``; 0 for an empty group."""
-        statistics = self.statistics(sums, parts)
-        groups = np.split(statistics, np.searchsorted(self.groups, [LONG_PULSES, SHORT_PULSES]), axis=-1)
-        return np.stack([group.max(axis=-1, initial=0) for group in groups], axis=-2)
+        largest = np.zeros((*sums.shape[:-2], len(GROUP_SHARES), len(parts.names)))
+        ends = np.searchsorted(self.groups, range(len(GROUP_SHARES) + 1))
+        for group, (start, stop) in enumerate(pairwise(ends)):
+            for squares in self._squares(sums, start, stop):
+                largest[..., group, :] = np.maximum(largest[..., group, :], parts.largest(squares))
+        return largest
+
+    @cached_property
+    def _precisions(self) -> Floats:
+        size = self.edges[self.last] - self.edges[self.first]
+        return np.asarray(1 / (size * (1 - size / self.edges[-1])))[:, None]
+
+    def _squares(self, sums: Floats, start: int, stop: int) -> Iterator[Floats]:
+        """The squared standardised contrasts of windows ``start:stop``, in pieces that fit the cache."""
+        step = max(1, _CACHED_VALUES * sums.shape[-2] // sums.size)
+        for begin in range(start, stop, step):
+            some = slice(begin, min(begin + step, stop))
+            squares = sums.take(self.last[some], axis=-2)
+            squares -= sums.take(self.first[some], axis=-2)
+            np.square(squares, out=squares)
+            squares *= self._precisions[some].astype(sums.dtype)
+            yield squares

@@ -46,7 +46,9 @@ def cluster(address: str, *, timeout: float = 5.0) -> Iterator[None]:
         _check_installations(client, address, timeout)
         token = _connected.set(True)
         try:
-            with parallel_config(backend="dask", client=client):
+            with parallel_config(backend="dask", client=client) as config:
+                # Left to itself, joblib takes a cluster of one thread as a reason to work locally.
+                config["backend"].effective_n_jobs = lambda n_jobs: max(2, sum(client.nthreads().values()))
                 yield
         finally:
             _connected.reset(token)

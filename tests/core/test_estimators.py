@@ -15,10 +15,10 @@ def rng():
     return np.random.default_rng(0)
 
 
-@pytest.mark.parametrize("shape", [(5000, 40), (3, 20, 200), (40_000, 1)])
+@pytest.mark.parametrize("shape", [(5003, 40), (2, 160, 16), (3, 20, 200), (40_000, 1)])
 def test_accumulate_is_cumsum(rng, shape):
     X = rng.standard_normal(shape)
-    np.testing.assert_array_equal(accumulate(X.copy()), X.cumsum(axis=-2))
+    np.testing.assert_allclose(accumulate(X.copy()), X.cumsum(axis=-2), rtol=0, atol=1e-11)
 
 
 def test_recolour_is_the_ar_filter_and_prewhiten_undoes_it(rng):

@@ -62,11 +62,11 @@ def cluster(tmp_path):
 
 def test_results_equal_the_local_ones_also_when_a_worker_dies(cluster, tmp_path, monkeypatch):
     cluster.add_worker()
-    cluster.add_worker()
     local = sim.statistics(GRID, reps=120)
     draws = sim.repeat(lambda generator: generator.random(), reps=60, n_jobs=1)
     monkeypatch.setenv("HDCP_SCHEDULER", cluster.address)
     assert os.getpid() not in sim.repeat(lambda generator: os.getpid(), reps=4, n_jobs=1)
+    cluster.add_worker()
     victim = tmp_path / "victim"
 
     def deadly(generator):
