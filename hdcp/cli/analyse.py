@@ -65,8 +65,7 @@ def _add_analysis(parser: argparse.ArgumentParser, choose_test: bool) -> None:
     add(
         "--serial",
         choices=["auto", "yes", "no"],
-        default="auto",
-        help="allow for dependence in time (default: auto, if it is evident)",
+        help="allow for dependence in time (default: auto, if it is evident; no for the paper's tests)",
     )
     add("--resamples", type=int, metavar="N", help="the number of permutations")
     add("--seed", type=int, default=0, metavar="N", help="seeds the permutations (default: 0)")

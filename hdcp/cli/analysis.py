@@ -23,7 +23,7 @@ _READING = (
     "time", "value", "date_order", "decimal", "duplicates", "na_values", "header", "skip_rows", "skip_footer",
     "sep", "encoding", "sheet", "max_megabytes",
 )  # fmt: skip
-_SERIAL: dict[str, Any] = {"auto": "auto", "yes": True, "no": False}
+_SERIAL: dict[str | None, Any] = {None: "auto", "auto": "auto", "yes": True, "no": False}
 
 
 def analyse(args: Namespace) -> None:
@@ -121,7 +121,13 @@ def _test(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeTes
             f"The multivariate test needs more rows than series, and there are {len(data)} rows of "
             f"{data.shape[1]} series. Use --test adaptive, panel or projection."
         )
-    if depends_on_past(data) if serial == "auto" else serial:
+    dependent = depends_on_past(data) if serial == "auto" else serial
+    if dependent and args.serial is None:
+        data.attrs["warnings"].append(
+            "The rows seem to depend on the past, as they also do when there are several changes. "
+            "This test assumes they do not; --serial yes allows for it."
+        )
+    elif dependent:
         options["covariance" if args.test == "multivariate" else "variance"] = "long-run"
         data.attrs["notes"].append(
             "Used long-run variances, which allow for dependence in time (see --serial)."

@@ -32,8 +32,9 @@ class Estimate:
 class Locator:
     """Works on a panel's unit-noise ``columns``, prewhitened with the given AR(1) ``coefficients``."""
 
-    def __init__(self, columns: Floats, coefficients: Floats, min_size: int, reach: int) -> None:
-        self.columns, self.coefficients, self.min_size, self.reach = columns, coefficients, min_size, reach
+    def __init__(self, columns: Floats, coefficients: Floats, min_size: int, block: int = 1) -> None:
+        self.columns, self.coefficients, self.min_size = columns, coefficients, min_size
+        self.reach = max(2 * block, 24)  # a guess from a scan in blocks can be a block off
         self.sums = np.zeros((len(columns) + 1, columns.shape[1]))
         self.sums[1:] = columns
         accumulate(self.sums)

@@ -84,8 +84,9 @@ class Round:
         del residuals
         self.parts = Parts.of(self.model)
         with_changes = self.model.apply(centred) if locations else columns.copy()
-        reach = max(2 * settings.resolution.block, 24)
-        self.locator = Locator(with_changes, self.model.column_coefficients, settings.min_size, reach)
+        self.locator = Locator(
+            with_changes, self.model.column_coefficients, settings.min_size, settings.resolution.block
+        )
         self._estimates: dict[tuple[int, int, int], Estimate] = {}
         self.locations = self._refined(locations)
 

@@ -14,6 +14,7 @@ from hdcp.core.cusum import (
 )
 from hdcp.core.errors import check_count
 from hdcp.core.functionals import locate
+from hdcp.core.location import Locator
 from hdcp.core.noise_model import Serial, fit_noise
 from hdcp.core.outliers import tame, without_stray_values
 from hdcp.core.parts import Parts
@@ -25,6 +26,7 @@ from hdcp.inference.inputs import Sample, as_serial, optional_directions
 from hdcp.inference.results import ChangeTestResult, build_result
 
 _MOST_BLOCKS = 400
+_WORTH_REFINING = 0.05
 _FEWEST_ROWS_OF_A_CHANGE = 5
 
 
@@ -42,6 +44,7 @@ def adaptive_test(
     The series are standardised, freed of common factors and clipped. Up to five CUSUM statistics are
     then combined, and the combination is calibrated by permutation. The result's ``fired`` names the one
     with most evidence: ``"dense"``, ``"sparse"``, ``"one series"``, ``"factors"`` or ``"direction"``.
+    The location is the peak of that statistic's process, refined as in `detect` if p ≤ 0.05.
 
     Parameters
     ----------
@@ -91,23 +94,28 @@ def adaptive_test(
         progress=progress,
     )
     process = np.append(paths(columns)[found.part], 0.0)
-    location = int(locate(process))
+    location, movers = _describe(cleaned, directions, int(locate(process)), model.is_serial, found.pvalue)
     return build_result(
-        "Adaptive test on prewhitened series" if model.is_serial else "Adaptive test",
+        "Adaptive test (prewhitened)" if model.is_serial else "Adaptive test",
         sample,
         found,
         statistic=process.max(),
         process=process,
         location=location,
         fired=parts.names[found.part],
-        movers=_movers(cleaned, location, model.is_serial),
+        movers=movers,
     )
 
 
-def _movers(centred: Floats, location: int, serial: bool) -> Ints:
-    """Judged against the noise left once the change is taken out."""
-    T, d = centred.shape
+def _describe(
+    centred: Floats, directions: Floats, peak: int, serial: bool, pvalue: float
+) -> tuple[int, Ints]:
+    """The location and the series that moved, judged against the noise left once the change is taken out."""
+    T, location = len(centred), peak
+    residuals, floor = segment_residuals(centred, [peak]), SMALLEST_SHARE * pooled_variance(centred)
+    model, _ = fit_noise(residuals, directions, serial, n_means=2, floor=floor)
+    if pvalue <= _WORTH_REFINING:  # an unweighted CUSUM's peak leans towards the middle
+        locator = Locator(model.apply(centred), model.column_coefficients, min_size=1)
+        location = locator.estimate(0, peak, T).location
     before, after = segment_means(centred, [location])
-    residuals, floor = segment_residuals(centred, [location]), SMALLEST_SHARE * pooled_variance(centred)
-    model, _ = fit_noise(residuals, np.empty((0, d)), serial, n_means=2, floor=floor)
-    return model.movers(after - before, location, T - location)
+    return location, model.movers(after - before, location, T - location)

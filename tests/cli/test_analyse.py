@@ -85,9 +85,12 @@ def test_json_stays_strict_without_noise(run):
     assert json.loads(out, parse_constant=pytest.fail)["changes"][0]["location"] == 31
 
 
-def test_the_papers_tests_are_guarded_against_dependence_in_time(run):
+def test_the_papers_tests_warn_of_dependence_in_time_and_allow_for_it_when_asked(run):
     dependent = pd.DataFrame(lfilter([1], [1, -0.6], NOISE, axis=0), DAYS, NOISE.columns)
     _, out, err = run("test", "--json", "--test", "projection", panel=dependent)
+    assert json.loads(out)["pvalue"] == hdcp.projection_test(dependent).pvalue
+    assert "--serial yes" in err
+    _, out, err = run("test", "--json", "--test", "projection", "--serial", "auto", panel=dependent)
     assert json.loads(out)["pvalue"] == hdcp.projection_test(dependent, variance="long-run").pvalue
     assert "long-run" in err
     assert "long-run" not in run("test", "--test", "projection", "--serial", "no", panel=dependent)[1]
