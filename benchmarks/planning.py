@@ -68,7 +68,3 @@ def measure(reps: int = 2000, seed: int = 0) -> pd.DataFrame:
         rows.append({**row, "T": T, "size": size, "planned": target, "simulated": rate})
     table = pd.DataFrame(rows, columns=COLUMNS)
     return table.assign(se=np.sqrt(table.simulated * (1 - table.simulated) / reps), reps=reps)
-
-
-if __name__ == "__main__":
-    print(measure().round(3).to_string(index=False))

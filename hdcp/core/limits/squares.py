@@ -81,7 +81,7 @@ class PooledCovariance:
         residual = self.T - 1 - self.d
         f = residual / self.d * q / np.maximum(self.T - q, 1e-12)
         # Far into its lower tail ncfdtr may give NaN for 0.
-        return np.nan_to_num(ncfdtr(self.d, residual, noncentrality, f))
+        return np.asarray(np.nan_to_num(ncfdtr(self.d, residual, noncentrality, f)))
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class PooledVariances:
             for each in (noncentrality / m, 0.0)
         )
         below = np.fft.irfft(changed**m * quiet ** (d - m))[:cells].cumsum()
-        return np.interp(q, edges[1:] + (d - 1) * width / 2, below)  # each term sits mid-cell
+        return np.asarray(np.interp(q, edges[1:] + (d - 1) * width / 2, below))  # each term sits mid-cell
 
     def _moments(self, noncentrality: float) -> Floats:
         changed = self.n_changed * _term_moments(self.T, noncentrality / self.n_changed)
