@@ -12,11 +12,11 @@ import pandas as pd
 
 DOCS = Path(__file__).parents[1] / "docs"
 TABLES = {
+    "reading": ("performance", "reading.measure"),  # first: a child's peak memory starts at its parent's
     "simulations": ("performance", "speed.simulations"),
     "single-tests": ("performance", "speed.single_tests"),
     "detection": ("performance", "speed.detection"),
     "scaling": ("performance", "speed.scaling"),
-    "reading": ("performance", "reading.measure"),
     "accuracy": ("performance", "accuracy.measure"),
     "size": ("calibration", "calibration.permutation_size"),
     "serial": ("calibration", "calibration.serial_size"),

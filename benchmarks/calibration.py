@@ -133,13 +133,13 @@ def false_alarms() -> pd.DataFrame:
 
 
 def coverage() -> pd.DataFrame:
-    """One change, sized to be found in just over 90% of panels; the reported change nearest to it counts."""
+    """One change, sized to be found in a little over 90% of panels; the reported change nearest to it counts."""
     cases = [
-        ("independent", 1, 1.6),
-        ("independent", D, 2.4),
-        ("factor", 10, 2.3),
-        ("t3", 10, 1.9),
-        ("AR(1)", 10, 3.8),
+        ("independent", 1, 1.4),
+        ("independent", D, 2.2),
+        ("factor", 10, 2.2),
+        ("t3", 10, 1.7),
+        ("AR(1)", 10, 3.55),
     ]
 
     def outcome(kind: str, n_moving: int, norm: float, rng: np.random.Generator) -> tuple[float, float]:

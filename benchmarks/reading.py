@@ -1,4 +1,4 @@
-"""Time and memory of `hdcp.read_panel` on dated tables of 200 series. Run: python benchmarks/reading.py"""
+"""Time and memory of `hdcp.read_panel` on dated tables of 200 series."""
 
 import subprocess
 import sys
@@ -54,7 +54,3 @@ def measure() -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(results)
-
-
-if __name__ == "__main__":
-    print(measure().to_string(index=False))

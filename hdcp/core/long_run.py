@@ -25,11 +25,15 @@ def autocovariances(centred: Floats, n_lags: int) -> Floats:
 
 
 def automatic_bandwidth(covariances: Floats, T: int) -> Ints:
-    """Twice the first lag after which five autocorrelations in a row are negligible."""
+    """Twice the first lag after which five autocorrelations in a row are negligible.
+
+    If that lag's own is negative we take one more, since a sum that stops there is too small.
+    """
     quiet = np.abs(covariances[..., 1:]) <= 1.4 * np.sqrt(np.log10(T) / T) * covariances[..., :1]
     settled = np.asarray(sliding_window_view(quiet, _QUIET_LAGS, axis=-1).all(axis=-1))
     settled[..., -1] = True
-    return np.asarray(2 * settled.argmax(axis=-1))
+    lag = settled.argmax(axis=-1)
+    return np.asarray(2 * (lag + (np.take_along_axis(covariances, lag[..., None], axis=-1)[..., 0] < 0)))
 
 
 def _search_lags(T: int) -> int:

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from hdcp.core.autoregression import own_coefficients, prewhiten, shrink_coefficients
+from hdcp.core.autoregression import LARGEST_COEFFICIENT, own_coefficients, prewhiten, shrink_coefficients
 from hdcp.core.cusum import centre
 from hdcp.core.factors import FactorModel, fit_factors
 from hdcp.core.movers import discoveries, scores_net_of_factors
@@ -14,7 +14,8 @@ from hdcp.core.variance import pooled_variance
 
 Serial: TypeAlias = bool | Literal["auto"]
 
-_EVIDENCE_OF_DEPENDENCE = 2.5
+# In standard errors.
+_EVIDENCE_OF_DEPENDENCE, _EVIDENCE_IN_A_FACTOR = 2.5, 2.0
 
 
 @dataclass(frozen=True)
@@ -76,12 +77,8 @@ def fit_noise(
     Without serial dependence the fit ignores the order of the rows, so permutation tests stay exact.
     """
     T, d = residuals.shape
-    coefficients, innovations = np.zeros(d), residuals
-    if serial:
-        own = own_coefficients(residuals, n_means)
-        if serial != "auto" or _is_evident(own, T):
-            coefficients = shrink_coefficients(own, T)
-            innovations = prewhiten(residuals, coefficients)
+    coefficients = _coefficients(residuals, serial == "auto", n_means, floor) if serial else np.zeros(d)
+    innovations = prewhiten(residuals, coefficients) if coefficients.any() else residuals
     variances = np.maximum(pooled_variance(innovations), floor)
     factors = fit_factors(innovations, variances)
     projections = factors.solve(directions * (1 - coefficients))
@@ -100,6 +97,28 @@ def fit_noise(
         coefficients, variances, factors, projections, summary_coefficients, scale, degrees_of_freedom
     )
     return model, columns
+
+
+def _coefficients(residuals: Floats, if_evident: bool, n_means: int, floor: Floats | float) -> Floats:
+    """The AR(1) coefficients of the series' own noise; zeros if ``if_evident`` and no dependence shows."""
+    T, d = residuals.shape
+    own = own_coefficients(residuals, n_means)
+    if if_evident and not _is_evident(own, T):
+        return np.zeros(d)
+    first = shrink_coefficients(own, T)
+    innovations = prewhiten(residuals, first)
+    factors = fit_factors(innovations, np.maximum(pooled_variance(innovations), floor))
+    if not len(factors.strengths):
+        return first
+    # A factor's autocorrelation, even a chance one, enters every series' estimate and does not average
+    # out. It shows as dependence that is left, or overdone, in the series net of the factors.
+    left = own_coefficients(centre(factors.separate(innovations)[:, :d]), n_means)
+    own = np.clip(first + left, -LARGEST_COEFFICIENT, LARGEST_COEFFICIENT)
+    if if_evident and not _is_evident(own, T):
+        scores = residuals @ (factors.directions / factors.scale[:, None])
+        if own_coefficients(scores, n_means).max() * np.sqrt(T) < _EVIDENCE_IN_A_FACTOR:
+            return np.zeros(d)
+    return shrink_coefficients(own, T)
 
 
 def _columns(innovations: Floats, factors: FactorModel, projections: Floats) -> Floats:
