@@ -1,5 +1,6 @@
 """Wall time and memory. Each figure is set beside its yardstick, measured in the same run."""
 
+import signal
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,8 @@ from benchmarks import figures, peers
 from benchmarks.panels import Floats, add_changes
 from hdcp import simulation as sim
 from hdcp import theory
+
+PATIENCE = 30  # seconds
 
 
 def seconds(work: Callable[[], object], tries: int = 3) -> float:
@@ -94,6 +97,23 @@ def single_tests() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _timed_peer(segment: peers.Segmenter, X: Floats) -> tuple[float, str]:
+    """One run, cut off at `PATIENCE`: ruptures needs many minutes for 100,000 rows."""
+
+    def give_up(*_: object) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(PATIENCE)
+    start = time.perf_counter()
+    try:
+        outcome = f"{len(segment(X))} found"
+    except TimeoutError:
+        outcome = "stopped unfinished"
+    signal.alarm(0)
+    return time.perf_counter() - start, outcome
+
+
 def detection() -> pd.DataFrame:
     rows = []
     peers.skchange_esac(five_changes(300, 20))  # compiles it
@@ -105,9 +125,8 @@ def detection() -> pd.DataFrame:
             ("ruptures Binseg", peers.ruptures_binseg),
             ("skchange ESAC", peers.skchange_esac),
         ):
-            found: list[int] = []
-            theirs = seconds(lambda: found.extend(segment(X)), 1)  # noqa: B023
-            rows.append(row(work, ours, f"{peer}, {len(found)} found", theirs, faster=3))
+            theirs, outcome = _timed_peer(segment, X)
+            rows.append(row(work, ours, f"{peer}, {outcome}", theirs, faster=3))
         memory, allowed = peak_megabytes(partial(hdcp.detect, X)), 4 * X.nbytes / 1e6 + 200
         rows.append(row(f"{name}, peak MB", memory, "4 times the input + 200 MB", allowed, within=1))
     rows.append(row(work, ours, "one `cumsum`", seconds(partial(X.cumsum, axis=0)), within=100))

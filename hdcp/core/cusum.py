@@ -62,10 +62,11 @@ def bridge_variance(T: int) -> Floats:
     return k * (T - k) / T**2
 
 
-def standardised_cusum(Z: Floats) -> Floats:
+def standardised_cusum(Z: Floats, *, overwrite: bool = False) -> Floats:
     """Z(x)/√(x(1 − x)) for k = 1, ..., T − 1, which has the same variance at every k."""
     spread = np.sqrt(bridge_variance(Z.shape[-2])[:-1, None])
-    return np.asarray(Z[..., :-1, :] / spread.astype(Z.dtype))
+    inner = Z[..., :-1, :]
+    return np.asarray(np.divide(inner, spread.astype(Z.dtype), out=inner if overwrite else None))
 
 
 def segment_means(X: Floats, locations: list[int]) -> Floats:

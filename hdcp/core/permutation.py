@@ -23,15 +23,16 @@ def permuted_statistics(
     rng: Seed,
     on_batch: Callable[[int], object] | None = None,
 ) -> Floats:
-    """``statistic`` of ``n_resamples`` shuffled copies of ``rows``, which it receives in batches."""
+    """``statistic`` of ``n_resamples`` shuffled copies of ``rows``, in batches that it may overwrite."""
     check_count("n_resamples", n_resamples)
     generator = np.random.default_rng(rng)
     batch = max(1, _VALUES_PER_BATCH // rows.size)
-    results = []
+    # One buffer serves all batches: for a large panel, fresh memory costs as much as the statistic.
+    results, copies = [], np.empty((min(batch, n_resamples), *rows.shape), rows.dtype)
     for done in range(0, n_resamples, batch):
         size = min(batch, n_resamples - done)
         orders = generator.permuted(np.tile(np.arange(len(rows)), (size, 1)), axis=1)
-        results.append(statistic(rows.take(orders, axis=0)))
+        results.append(statistic(rows.take(orders, axis=0, out=copies[:size], mode="clip")).copy())
         if on_batch is not None:
             on_batch(size)
     return np.concatenate(results)

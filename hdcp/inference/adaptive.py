@@ -77,16 +77,16 @@ def adaptive_test(
     columns, parts = tame(columns, d), Parts.of(model)
 
     def paths(panels: Floats) -> Floats:
-        # Times x(1 − x), the dense part is the paper's unweighted panel statistic.
-        squares = np.square(standardised_cusum(cusum_of_centred(panels)))
-        return parts(squares) * bridge_variance(panels.shape[-2])[:-1]
+        """Overwrites the panels. Times x(1 − x), the dense part is the paper's panel statistic."""
+        C = standardised_cusum(cusum_of_centred(panels, overwrite=True), overwrite=True)
+        return parts(np.square(C, out=C)) * bridge_variance(panels.shape[-2])[:-1]
 
     # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
     block = -(-T // _MOST_BLOCKS)
     blocks = (centre(sum_rows(columns, block)) / np.sqrt(block)).astype(np.float32)
     found = by_permutation(
         lambda panels: paths(panels).max(axis=-1),
-        paths(blocks).max(axis=-1),
+        paths(blocks.copy()).max(axis=-1),
         blocks,
         n_resamples,
         rng,

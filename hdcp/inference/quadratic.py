@@ -1,6 +1,7 @@
 """The tests that add up squared CUSUMs (Section 3): the panel test and the multivariate test."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -165,8 +166,8 @@ def _quadratic_form(change: Change, functional: Functional, weight: Weight) -> F
     return form
 
 
-def _sum_of_squares(white: Floats) -> Floats:
-    Z = cusum_of_centred(white)
+def _sum_of_squares(white: Floats, *, overwrite: bool = False) -> Floats:
+    Z = cusum_of_centred(white, overwrite=overwrite)
     return np.asarray(np.vecdot(Z, Z))
 
 
@@ -176,7 +177,7 @@ def _permutable(
     """The rows to permute and their quadratic path. Estimates that depend on row order are redone."""
     if isinstance(variances, str):
         return centred, lambda panels: quadratic_path(panels, variances, bandwidth)
-    return rotate_to_few_columns(centred / np.sqrt(variances)), _sum_of_squares
+    return rotate_to_few_columns(centred / np.sqrt(variances)), partial(_sum_of_squares, overwrite=True)
 
 
 def _whitened(sample: Sample, covariance: Any) -> Floats:
