@@ -90,7 +90,7 @@ def test_a_numeric_code_for_missing(saved):
         (bytes(range(256)) * 8, "binary"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls"),
         ("<!DOCTYPE html><p>404</p>", "web page"),
-        (gzip.compress(b"a\n1\n" * 100)[:-12], "cut short"),
+        (gzip.compress(b"a\n1\n" * 100, mtime=0)[:-12], "cut short"),
         (b"PK\x03\x04 torn", "not a readable xlsx"),
         (b"PAR1\x15 torn", "not a readable Parquet"),
         ("a,b\noops,1\n2,3\n4,5\n", "Row 2, column 'a' holds 'oops'"),
