@@ -133,7 +133,7 @@ def false_alarms() -> pd.DataFrame:
 
 
 def coverage() -> pd.DataFrame:
-    """One change, sized to be found in a little over 90% of panels; the reported change nearest to it counts."""
+    """One change, sized to be found in a little over 90% of panels; the nearest reported change counts."""
     cases = [
         ("independent", 1, 1.4),
         ("independent", D, 2.2),
