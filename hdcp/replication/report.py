@@ -28,6 +28,8 @@ A claim **holds** if the observed value is within the tolerance of the expected 
 def headline(claims: list[Claim]) -> str:
     """The sentence that the README repeats."""
     count = Counter(claim.verdict for claim in claims if not claim.ours)
+    if not count:
+        return "These notebooks check no claim from the paper."
     return (
         f"Of {count.total()} claims from the paper, {count[HOLDS]} hold, "
         f"{count[CORRECTED]} hold as corrected and {count[FAILS]} do not reproduce."

@@ -57,3 +57,7 @@ def test_a_full_disk_replaces_no_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         write_changed(tmp_path, {"a": b"new", "b": b"too much"})
     assert snapshot(tmp_path) == {"a": b"old", "b": b"old"}
+
+
+def test_the_headline_does_not_count_to_zero():
+    assert report.headline([]) == "These notebooks check no claim from the paper."
