@@ -22,7 +22,7 @@ site: $(VENV)/has-site  ## Build the course site into build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
 
 refresh: $(VENV)/has-core  ## Rewrite notebooks/, figures/ and REPLICATION.md; ONLY="05 22" runs only those
-	$(BIN)/python -m hdcp.replication.refresh $(ONLY)
+	$(BIN)/python -m hdcp._runner.refresh $(ONLY)
 
 bench: $(VENV)/has-bench  ## Run the benchmarks; ONLY names some of them
 	$(BIN)/python -m benchmarks $(ONLY)

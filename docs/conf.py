@@ -10,7 +10,7 @@ from sphinx.addnodes import pending_xref
 from sphinx.transforms import SphinxTransform
 
 from hdcp import __version__
-from hdcp.replication.notebooks import unfolded
+from hdcp._runner.notebooks import unfolded
 
 project = "hdcp"
 author = "the hdcp developers"

@@ -28,7 +28,7 @@ def pytest_runtest_setup(item):
     """nbval starts a notebook's kernel while it sets up the first cell."""
     if not _is_cell(item) or _SCRATCH in item.parent.stash:
         return (yield)
-    from hdcp.replication.kernel import environment
+    from hdcp._runner.kernel import environment
 
     folder = tempfile.TemporaryDirectory(prefix="hdcp-nbval-", ignore_cleanup_errors=True)
     item.config.add_cleanup(folder.cleanup)
@@ -47,7 +47,7 @@ def pytest_runtest_setup(item):
 def pytest_runtest_call(item):
     result = yield
     if _is_cell(item):
-        from hdcp.replication.notebooks import findings_in
+        from hdcp._runner.notebooks import findings_in
 
         fresh, stored = findings_in(item.test_outputs), findings_in(item.cell.outputs)
         assert fresh == stored, f"The findings changed; run make refresh.\nStored: {stored}\nFresh: {fresh}"
@@ -61,7 +61,7 @@ def pytest_runtest_call(item):
 def _compare_files(notebook, fresh, committed):
     import pandas as pd
 
-    from hdcp.replication.notebooks import files_of
+    from hdcp._runner.notebooks import files_of
 
     saved = sorted(path.name for path in fresh.iterdir())
     assert saved == files_of(notebook), (

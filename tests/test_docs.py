@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import pytest
 from markdown_it import MarkdownIt
 
-from hdcp.replication import notebooks
+from hdcp._runner import notebooks
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted(

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 
-from hdcp.replication.refresh import refresh
+from hdcp._runner.refresh import refresh
 from tests.toy_notebooks import claim, write
 
 EXPLORER = """\

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from hdcp.replication import notebooks, parameters, report
-from hdcp.replication.notebooks import tagged
-from hdcp.replication.refresh import stored_report
+from hdcp._runner import notebooks, parameters, report
+from hdcp._runner.notebooks import tagged
+from hdcp._runner.refresh import stored_report
 
 ROOT = Path(__file__).parent.parent
 SERIES = sorted((ROOT / "notebooks").glob("*.ipynb"))

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hdcp._tables import label_text
+from hdcp._input.labelled import label_text
 from hdcp.datasets.reading.options import counted, is_unlabelled
-from hdcp.inference import ChangeTestResult, Segmentation
+from hdcp.results.segmentation import Segmentation
+from hdcp.results.test import ChangeTestResult
 
 _MOST_MOVERS = 6
 

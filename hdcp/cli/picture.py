@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from hdcp.datasets.reading.options import counted
-from hdcp.inference import ChangeTestResult, Segmentation
+from hdcp.results.segmentation import Segmentation
+from hdcp.results.test import ChangeTestResult
 
 _FORMATS = (".png", ".pdf", ".svg")
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from hdcp._bundle import bundled
-from hdcp.core.errors import check_count
+from hdcp._checks import check_count
 
 
 def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -39,7 +39,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
 
 
 def run(args: argparse.Namespace) -> int:
-    from hdcp.replication import notebooks, parameters, runner
+    from hdcp._runner import notebooks, parameters, runner
 
     if args.jobs is not None:
         check_count("--jobs", args.jobs)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hdcp.core.errors import check_count
+from hdcp._checks import check_count
 from hdcp.datasets.embedded import market_indices
 from hdcp.datasets.reading import read_panel
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hdcp._tables import Panel, as_panel, label_text
+from hdcp._input.labelled import Labelled, as_labelled, label_text
 from hdcp.core.types import Floats
 
 
@@ -37,7 +37,7 @@ def log_returns(prices: pd.DataFrame | pd.Series | ArrayLike) -> pd.DataFrame | 
     >>> log_returns([[100, 50], [104, np.nan], [110, 45]]).round(4)
     array([[ 0.0953, -0.1054]])
     """
-    panel = as_panel(prices, allow_missing=True)
+    panel = as_labelled(prices, allow_missing=True)
     _check_positive(panel)
     _check_time_order(panel.index)
     complete = np.flatnonzero(~np.isnan(panel.values).any(axis=1))
@@ -81,7 +81,7 @@ def fuller_log_squared(
     """
     if isinstance(c, bool) or not (isinstance(c, Real) and 0 < c < np.inf):
         raise ValueError(f"c must be a positive number, customarily 0.02; got {c!r}.")
-    panel = as_panel(returns)
+    panel = as_labelled(returns)
     _check_varying(panel)
     offset = c * panel.values.var(axis=0, ddof=1)
     padded = panel.values**2 + offset
@@ -96,7 +96,7 @@ def _shaped_like(original: object, values: Floats, index: pd.Index) -> pd.DataFr
     return values[:, 0] if np.asarray(original).ndim == 1 else values
 
 
-def _check_positive(panel: Panel) -> None:
+def _check_positive(panel: Labelled) -> None:
     rows, columns = np.nonzero(panel.values <= 0)
     if rows.size:
         row, column = rows[0], columns[0]
@@ -119,7 +119,7 @@ def _check_time_order(index: pd.Index) -> None:
         )
 
 
-def _check_varying(panel: Panel) -> None:
+def _check_varying(panel: Labelled) -> None:
     if len(panel.values) < 2:
         raise ValueError(f"Fuller's transform needs at least 2 returns; got {len(panel.values)}.")
     (constant,) = np.nonzero(np.ptp(panel.values, axis=0) == 0)
@@ -130,7 +130,7 @@ def _check_varying(panel: Panel) -> None:
         )
 
 
-def _too_few_days(panel: Panel, n_complete: int) -> str:
+def _too_few_days(panel: Labelled, n_complete: int) -> str:
     problem = f"A return needs 2 rows on which every series has a price; found {n_complete}."
     gaps = np.isnan(panel.values).sum(axis=0)
     if not gaps.any():

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hdcp.core.errors import DegenerateDataError, check_choice
-from hdcp.core.factors import fit_factors
-from hdcp.core.statistics import Form, projection_paths
+from hdcp._checks import DegenerateDataError, check_choice, checked_form
+from hdcp._input.options import as_directions, as_variance, is_option, permutes, rows_needed
+from hdcp._input.sample import Sample
+from hdcp.beyond.variants import Variant, factor_scaled
+from hdcp.core.projection import project, projection_process
 from hdcp.core.types import Change, Floats, Functional, Method, Seed, Weight
 from hdcp.core.variance import pooled_variance
-from hdcp.inference.calibration import GUARDED_SHARES, by_limit_law, by_permutation, permutes, variance_ratio
-from hdcp.inference.inputs import Sample, as_directions, as_variance, is_option, rows_needed
-from hdcp.inference.results import ChangeTestResult, build_result
+from hdcp.results.pvalue import by_limit_law
+from hdcp.results.test import ChangeTestResult, result_of_process
 
 
 def projection_test(
@@ -62,6 +63,21 @@ def projection_test(
     rng : int or Generator
         Seeds the permutations.
 
+    Returns
+    -------
+    ChangeTestResult
+
+    Raises
+    ------
+    DegenerateDataError
+        If the data are too short or too flat for the test.
+    ValueError
+        If a value is missing or is not a number, or an option is wrong.
+
+    References
+    ----------
+    Aston and Kirch, Section 2: Theorems 2.1 and 2.4, Corollaries 2.3 and 2.5.
+
     Examples
     --------
     >>> X = np.random.default_rng(1).standard_normal((100, 200))
@@ -70,79 +86,56 @@ def projection_test(
     >>> result.location, result.pvalue < 0.001
     (50, True)
     """
-    form = Form(change, functional, weight)
+    form = checked_form(change, functional, weight)
     long_run = is_option(variance, "long-run")
     if long_run and change == "epidemic":
         raise ValueError("variance='long-run' allows for one step, not an epidemic; use hdcp.detect.")
-    sample = Sample.of(X, rows_needed(long_run, bandwidth))
+    sample = Sample.from_data(X, rows_needed(long_run, bandwidth))
     directions = as_directions(direction, sample.panel.columns)
-    m = len(directions)
-    tau_squared = as_variance(variance, pd.RangeIndex(m))
-    estimated = isinstance(tau_squared, str)
-    if not estimated and isinstance(scale, str) and scale in ("diagonal", "full", "factor"):
-        raise ValueError(
-            f"With scale={scale!r} the projection is estimated, so its variance cannot be known. "
-            "Give scale as a matrix, or estimate the variance."
-        )
-    projected = project(sample, _scaled(sample, directions, scale), must_vary=estimated)
-    shares = GUARDED_SHARES if is_option(scale, "factor") else (1.0,)
+    tau_squared = as_variance(variance, pd.RangeIndex(len(directions)))
+    known = not isinstance(tau_squared, str)
 
-    def strongest(series: Floats) -> Floats:
-        each = form.statistic(projection_paths(series, tau_squared, change, bandwidth))
-        return np.asarray(each.reshape(*each.shape[:-1], len(shares), m).max(axis=-1))
+    p = _scaled(sample, directions, scale, known)
+    projected = project(sample.centred, p)
+    if not known:
+        _require_variation(sample, p, projected)
 
-    paths = projection_paths(projected, tau_squared, change, bandwidth).reshape(len(shares), m, -1)
-    statistics = form.statistic(paths)
-    observed = statistics.max(axis=-1)
-    if permutes(method, n_resamples, by_default=long_run or projected.shape[1] > 1):
-        found = by_permutation(
-            strongest, observed, projected, n_resamples, rng, shares=shares, serial=long_run
-        )
-    else:
-        found = by_limit_law(observed, form, shares=[share / m for share in shares])
-    best = int(statistics[found.part].argmax())
-    location, end = form.locate(paths[found.part, best])
-    return build_result(
-        "Projection test",
-        sample,
-        found,
-        statistic=observed[found.part],
-        process=form.process(paths[found.part, best]),
-        location=int(location),
-        end=None if end is None else int(end),
-        fired=best if m > 1 else None,
-        variance_ratio=variance_ratio(sample.centred, long_run),
-    )
+    ours = long_run or len(p) > 1
+    if (permute := permutes(method, n_resamples, by_default=ours)) or ours:
+        variant = Variant(sample, form, permute, n_resamples, rng, long_run, bandwidth)
+        return variant.projection_test(projected, tau_squared, len(directions))
+
+    (process,) = projection_process(projected, tau_squared, change)
+    pvalue = by_limit_law(form.statistic(process), form)
+    return result_of_process("Projection test", sample, pvalue, form, process)
 
 
-def _scaled(sample: Sample, directions: Floats, scale: Any) -> Floats:
-    """M⁻¹·direction, row by row. ``"factor"`` appends the diagonally scaled ones as its guard."""
+def _scaled(sample: Sample, directions: Floats, scale: Any, known_variance: bool) -> Floats:
+    """p = M⁻¹·direction, row by row (Section 2.5)."""
     if not isinstance(scale, str):
         root = sample.given_whitener("scale", scale)
         return directions @ root @ root.T
     check_choice("scale", scale, ("none", "diagonal", "full", "factor"))
     if scale == "none":
         return directions
+    if known_variance:
+        raise ValueError(
+            f"With scale={scale!r} the projection is estimated, so its variance cannot be known. "
+            "Give scale as a matrix, or estimate the variance."
+        )
     if scale == "full":
         root = sample.full_whitener(instead="scale='factor' or scale='diagonal'")
         return directions @ root @ root.T
     sample.require_variation()
-    if scale == "diagonal":
-        return directions / sample.variances
-    return np.vstack(
-        [fit_factors(sample.centred, sample.variances).solve(directions), directions / sample.variances]
-    )
+    return directions / sample.variances if scale == "diagonal" else factor_scaled(sample, directions)
 
 
-def project(sample: Sample, directions: Floats, *, must_vary: bool = True) -> Floats:
-    """One centred series per direction."""
-    projected = sample.centred @ directions.T
-    # Series that cancel each other leave rounding error, which must not be tested as if it were data.
+def _require_variation(sample: Sample, p: Floats, projected: Floats) -> None:
+    """Series that cancel each other leave rounding error, which must not be tested as if it were data."""
     magnitudes = np.where(sample.variances > 0, np.abs(sample.panel.values[0]), 0) + np.sqrt(sample.variances)
-    rounding = 4 * np.finfo(float).eps * np.linalg.norm(directions * magnitudes, axis=1)
-    if must_vary and (np.sqrt(pooled_variance(projected)) <= rounding).any():
+    rounding = 4 * np.finfo(float).eps * np.linalg.norm(p * magnitudes, axis=1)
+    if (np.sqrt(pooled_variance(projected)) <= rounding).any():
         raise DegenerateDataError(
             "The projected series is constant, so its variance cannot be estimated. "
             "Check the data, or choose another direction."
         )
-    return projected

@@ -9,8 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from hdcp._tables import label_text
-from hdcp.core.cusum import centre, segment_means
+from hdcp._input.labelled import label_text
+from hdcp._segments import segment_means
+from hdcp.core.cusum import centre
 from hdcp.core.types import Floats
 from hdcp.plotting.style import BLACK, BLUE, VERMILION, plain_text
 

@@ -5,11 +5,11 @@ from dataclasses import asdict
 from numbers import Real
 from typing import TypedDict, Unpack
 
-from hdcp.core.errors import check_choice
+from hdcp._checks import check_choice
 from hdcp.replication import records
 from hdcp.replication.comparison import ROUND_OFF, as_builtin, has_nan, passes, rounded, without_round_off
+from hdcp.replication.markdown import CLAIM_COLUMNS, claim_cells, plain, table
 from hdcp.replication.records import Claim, Findings, Misprint
-from hdcp.replication.tables import CLAIM_COLUMNS, claim_cells, plain, table
 
 
 class _Options(TypedDict, total=False):

@@ -2,7 +2,7 @@
 
 import math
 
-from hdcp.core.errors import check_choice, check_count
+from hdcp._checks import check_choice, check_count
 
 PROFILES = {"quick": 0.2, "paper": 1, "precise": 10}
 

@@ -17,9 +17,9 @@ Examples
 3  1.0  panel-known  1.00  0.0   200
 """
 
-from hdcp.simulation.contestants import Panel, Projection, RandomProjection
 from hdcp.simulation.dask_cluster import cluster
 from hdcp.simulation.grid import Scenario
+from hdcp.simulation.statistic import Panel, Projection, RandomProjection
 from hdcp.simulation.studies import power, repeat, size, statistics
 
 __all__ = [

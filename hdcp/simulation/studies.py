@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from hdcp.core.errors import check_count, check_probability
+from hdcp._checks import check_count, check_probability
 from hdcp.core.types import Floats, Seed
-from hdcp.simulation.contestants import Contestant, OwnStatistic
 from hdcp.simulation.draws import entropy_of, stream
 from hdcp.simulation.grid import Plan, Scenario
 from hdcp.simulation.rates import rejection_rate, size_corrected_rate
+from hdcp.simulation.statistic import OwnStatistic, Statistic
 from hdcp.simulation.workers import map_repetitions
 from hdcp.theory import Model
 
@@ -22,7 +22,7 @@ _Result = TypeVar("_Result")
 class _Entry(NamedTuple):
     labels: dict[str, Any]
     model: Model
-    contestant: Contestant
+    statistic: Statistic
 
 
 def size(
@@ -142,7 +142,7 @@ def _entries(grid: Scenario | Iterable[Scenario], by_pvalue: Callable[[str], boo
     entries = []
     for scenario in [grid] if isinstance(grid, Scenario) else grid:
         for name, test in scenario.tests.items():
-            if not isinstance(test, Contestant):
+            if not isinstance(test, Statistic):
                 test = OwnStatistic(test, np.asarray(scenario.model.mu), by_pvalue(name))
             entries.append(_Entry({**scenario.labels, "test": name}, scenario.model, test))
     if not entries:
@@ -164,9 +164,9 @@ def _run(
     if batch_size is not None:
         check_count("batch_size", batch_size)
     plan = Plan()
-    columns = [[plan.add(entry.model, entry.contestant, null=null) for entry in entries] for null in nulls]
+    columns = [[plan.add(entry.model, entry.statistic, null=null) for entry in entries] for null in nulls]
     # NumPy releases the interpreter lock, so threads suffice unless a user's Python runs on every panel.
-    in_python = any(isinstance(entry.contestant, OwnStatistic) for entry in entries)
+    in_python = any(isinstance(entry.statistic, OwnStatistic) for entry in entries)
     task = partial(plan.run, entropy_of(rng), batch_size=batch_size)
     values = np.concatenate(
         map_repetitions(task, reps, n_jobs, progress, "processes" if in_python else "threads")
@@ -189,9 +189,9 @@ def _plain_rates(
     if unknown := given.keys() - {entry.labels["test"] for entry in entries}:
         raise ValueError(f"critical_values names tests that are not in the grid: {sorted(unknown)}.")
     (values,) = run(entries, (null,))
-    one_of_each = {entry.contestant.settings: entry.contestant for entry in entries}
-    own = {settings: contestant.critical_value(alpha) for settings, contestant in one_of_each.items()}
-    critical = [given.get(entry.labels["test"], own[entry.contestant.settings]) for entry in entries]
+    one_of_each = {entry.statistic.settings: entry.statistic for entry in entries}
+    own = {settings: statistic.critical_value(alpha) for settings, statistic in one_of_each.items()}
+    critical = [given.get(entry.labels["test"], own[entry.statistic.settings]) for entry in entries]
     rates = [rejection_rate(*pair) for pair in zip(values, critical, strict=True)]
     return _table(entries, rates, len(values[0]))
 

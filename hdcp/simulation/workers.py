@@ -11,8 +11,8 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import ThreadpoolController
 
+from hdcp._checks import check_count
 from hdcp._progress import progress_bar
-from hdcp.core.errors import check_count
 from hdcp.simulation.dask_cluster import SCHEDULER_VARIABLE, cluster, is_connected
 
 _Result = TypeVar("_Result")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hdcp.core.errors import check_count
+from hdcp._checks import check_count
 from hdcp.core.types import Floats, Seed
 from hdcp.theory.noise import Noise
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hdcp.core.errors import check_count, check_probability
+from hdcp._checks import check_count, check_probability
 from hdcp.core.functionals import evaluate_on
 from hdcp.core.types import Floats, Seed
 from hdcp.theory.noise import Noise

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hdcp.core.errors import check_choice
-from hdcp.core.factors import FactorModel
+from hdcp._checks import check_choice
+from hdcp.beyond.factors import FactorModel
 from hdcp.core.types import Floats
 
 _NEGLIGIBLE = 1e-7

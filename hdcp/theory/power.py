@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from hdcp.core.errors import check_count, check_probability
-from hdcp.core.limits import sup_bridge
-from hdcp.core.limits.crossing import MaxTest, as_sizes, check_setting
-from hdcp.core.limits.squares import KnownVariance
+from hdcp._checks import check_count, check_probability
 from hdcp.core.types import Floats
+from hdcp.limits import sup_bridge
+from hdcp.planning.crossing import MaxTest, as_sizes, check_setting
+from hdcp.planning.squares import KnownVariance
 
 _LIMIT_D = 10**12  # power nears its limit like d^(−1/2)
 

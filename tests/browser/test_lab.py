@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from hdcp.replication import notebooks
+from hdcp._runner import notebooks
 
 NOTEBOOK = Path(__file__).parent.parent.parent / "notebooks/09_figure_2_2_angle.ipynb"
 SETTINGS = {

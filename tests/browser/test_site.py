@@ -8,7 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
-from hdcp.replication import notebooks
+from hdcp._runner import notebooks
 
 ROOT = Path(__file__).parent.parent.parent
 SITE = ROOT / "build/site"

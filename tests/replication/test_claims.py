@@ -7,7 +7,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from hdcp.replication import Claims, repetitions
-from hdcp.replication.tables import plain, prose, table
+from hdcp.replication.markdown import plain, prose, table
 
 
 def record(kind="equal", **options):

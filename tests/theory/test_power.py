@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hdcp.core.limits.crossing import MaxTest
-from hdcp.core.limits.squares import KnownVariance
 from hdcp.limits import sup_bridge, sup_panel
+from hdcp.planning.crossing import MaxTest
+from hdcp.planning.squares import KnownVariance
 from hdcp.theory import cone_half_angle, limiting_panel_power, limiting_power
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from hdcp.core.limits import sup_bridge, sup_panel
-from hdcp.core.statistics import panel_path
+from hdcp.core.panel import standardise_squares
 from hdcp.core.types import Floats
 from hdcp.course.explorers.widget import Explorer, curve_style, slider
+from hdcp.limits import sup_bridge, sup_panel
 from hdcp.plotting.style import BLACK, VERMILION
 
 _T, _REPETITIONS, _LEVEL, _PATHS_SHOWN = 100, 2000, 0.05, 40
@@ -50,7 +50,7 @@ def _draw(left: Axes, right: Axes, *, phi: float, d: int) -> None:
     along, across = _squared_cusums(1, generator), _squared_cusums(d - 1, generator)
 
     def paths(loading: float) -> Floats:
-        return panel_path(((1 + d * loading**2) * along + across) / (1 + loading**2), d)
+        return standardise_squares(((1 + d * loading**2) * along + across) / (1 + loading**2), d)
 
     critical = float(sup_panel().isf(_LEVEL))
     shown = paths(phi)[:_PATHS_SHOWN]

@@ -8,8 +8,8 @@ from typing import Literal
 
 import pandas as pd
 
-from hdcp._tables import label_text
-from hdcp.core.errors import check_choice, check_count
+from hdcp._checks import check_choice, check_count
+from hdcp._input.labelled import label_text
 
 BYTES_PER_CELL = 8
 

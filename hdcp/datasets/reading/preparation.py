@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from hdcp._tables import label_text
-from hdcp.core.errors import check_choice
+from hdcp._checks import check_choice
+from hdcp._input.labelled import label_text
 from hdcp.datasets.reading.options import counted, listed, option, quoted, row_text
 from hdcp.datasets.reading.symptoms import warn_of_levels, warn_of_repeats
 from hdcp.datasets.transforms import fuller_log_squared, log_returns

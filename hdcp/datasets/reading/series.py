@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from hdcp._tables import label_text
+from hdcp._input.labelled import label_text
 from hdcp.datasets.reading.cells import Column, Integers, tidy_name
 from hdcp.datasets.reading.kinds import Kind, kind_of
 from hdcp.datasets.reading.numbers import NumberReader

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from hdcp.beyond.noise_model import fit_noise
 from hdcp.core.cusum import centre
-from hdcp.core.noise_model import fit_noise
 from hdcp.core.types import Floats
 from hdcp.datasets.reading.options import counted, listed, option, quoted, row_text
 

@@ -1,0 +1,1 @@
+"""What users pass to the tests, checked and turned into arrays."""

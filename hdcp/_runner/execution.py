@@ -1,0 +1,126 @@
+"""Running notebooks through papermill, side by side. Nothing is written outside a scratch folder."""
+
+import importlib
+import logging
+import tempfile
+import threading
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from pathlib import Path
+
+import joblib
+import papermill
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+from papermill.iorw import load_notebook_node
+from papermill.parameterize import parameterize_notebook
+from tqdm import tqdm
+
+from hdcp._runner import notebooks
+from hdcp._runner.kernel import Kernel, environment
+from hdcp._runner.parameters import Job
+
+
+@dataclass(frozen=True)
+class Run:
+    """An executed notebook, the files it saved by name, and what stopped it, if anything did."""
+
+    job: Job
+    notebook: NotebookNode
+    files: dict[str, bytes]
+    error: str
+
+
+def execute(jobs: Sequence[Job], workers: int | None = None, scheduler: str | None = None) -> list[Run]:
+    """Run every job, `workers` at a time. An interrupt kills the kernels before it is passed on."""
+    workers = min(workers or joblib.cpu_count(), len(jobs))
+    # On a new machine the first import builds a font cache and says so; keep that out of the notebooks.
+    importlib.import_module("matplotlib.font_manager")
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # errors are reported once, by the caller
+    session = _Session(max(1, joblib.cpu_count() // workers), scheduler)
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            futures = {job.path: pool.submit(session.run, job) for job in sorted(jobs, key=_slow_first)}
+            finished = as_completed(futures.values())
+            for future in tqdm(finished, total=len(jobs), unit="notebook", disable=None, smoothing=0):
+                future.result()
+        except BaseException:
+            session.abort()
+            pool.shutdown(cancel_futures=True)
+            raise
+    return [futures[job.path].result() for job in jobs]
+
+
+def _slow_first(job: Job) -> int:
+    """The later notebooks tend to take longer, and a long one started last would leave cores idle."""
+    return -int(job.path.name[:2])
+
+
+class _Session:
+    def __init__(self, cores: int, scheduler: str | None) -> None:
+        self._cores = cores
+        self._variables = {"HDCP_SCHEDULER": scheduler} if scheduler else {}
+        self._kernels: list[Kernel] = []
+        self._aborted = threading.Event()
+
+    def abort(self) -> None:
+        self._aborted.set()
+        for kernel in self._kernels:
+            kernel.abort()
+
+    def run(self, job: Job) -> Run:
+        notebook = load_notebook_node(str(job.path))
+        if job.values:
+            notebook = parameterize_notebook(notebook, job.values, kernel_name="python3", language="python")
+        with tempfile.TemporaryDirectory(prefix="hdcp-", ignore_cleanup_errors=True) as name:
+            scratch = Path(name)
+            for folder in ("work", "figures"):
+                (scratch / folder).mkdir()
+            kernel = Kernel(scratch / "work", environment(scratch, self._cores) | self._variables)
+            self._kernels.append(kernel)
+            notebook, error = self._execute(notebook, kernel)
+            files = {path.name: path.read_bytes() for path in sorted((scratch / "figures").iterdir())}
+        notebooks.normalise(
+            notebook, {"files": list(files)} | ({"parameters": job.typed} if job.typed else {})
+        )
+        return Run(job, notebook, files, error)
+
+    def _execute(self, notebook: NotebookNode, kernel: Kernel) -> tuple[NotebookNode, str]:
+        """Return the notebook as far as it ran, and the error that ended it."""
+        where = "at start-up"
+
+        def on_notebook_start(**started: NotebookNode) -> None:
+            nonlocal notebook
+            notebook = started["notebook"]  # papermill works on a copy, and keeps it if a cell fails
+
+        def on_cell_execute(cell: NotebookNode, cell_index: int) -> None:
+            nonlocal where
+            if self._aborted.is_set():
+                raise CancelledError
+            above = sum(
+                not notebooks.tagged(one, "injected-parameters") for one in notebook.cells[:cell_index]
+            )
+            where = f"cell {above + 1} ({cell.source.strip().splitlines()[0]})"
+
+        try:
+            papermill.execute_notebook(
+                notebook,
+                None,
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                km=kernel,
+                on_notebook_start=on_notebook_start,
+                on_cell_execute=on_cell_execute,
+            )
+        except papermill.PapermillExecutionError as error:
+            return notebook, f"{where}: {error.ename}: {error.evalue}"
+        except DeadKernelError:
+            return notebook, f"{where}: the kernel died. If memory ran out, try --jobs 1."
+        finally:
+            kernel.close()
+        # papermill takes sys.exit() for success, though the later cells never ran.
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+        exited = any(output.get("ename") == "SystemExit" for output in outputs)
+        return notebook, f"{where}: SystemExit" if exited else ""

@@ -1,0 +1,26 @@
+"""Means and contrasts of the stretches of a panel."""
+
+import numpy as np
+
+from hdcp.core.cusum import bridge_variance
+from hdcp.core.types import Floats
+
+
+def standardised_cusum(Z: Floats, *, overwrite: bool = False) -> Floats:
+    """Z(x)/√(x(1 − x)) for k = 1, ..., T − 1, which has the same variance at every k."""
+    spread = np.sqrt(bridge_variance(Z.shape[-2])[:-1, None])
+    inner = Z[..., :-1, :]
+    return np.asarray(np.divide(inner, spread.astype(Z.dtype), out=inner if overwrite else None))
+
+
+def segment_means(X: Floats, locations: list[int]) -> Floats:
+    """One row of means for each stretch of a single panel between the given changes."""
+    return np.array([piece.mean(axis=0) for piece in np.split(X, locations)])
+
+
+def segment_residuals(X: Floats, locations: list[int]) -> Floats:
+    """A single panel less its `segment_means`."""
+    residuals = np.empty_like(X)
+    for piece, out in zip(np.split(X, locations), np.split(residuals, locations), strict=True):
+        np.subtract(piece, piece.mean(axis=0), out=out)
+    return residuals

@@ -1,0 +1,1 @@
+"""Our methods, which are not in the paper: permutations, factors, dependence in time, `detect`."""

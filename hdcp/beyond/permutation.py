@@ -1,0 +1,101 @@
+"""The permutation engine behind every test.
+
+If the rows are exchangeable, the observed order is one draw among the permuted ones. Any statistic
+then has an exact level, whatever the dependence between series and however heavy the tails.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hdcp._checks import check_count
+from hdcp._progress import progress_bar
+from hdcp.core.types import Floats, Seed
+from hdcp.results.pvalue import PValue
+
+_VALUES_PER_BATCH = 2**17
+_TIE_TOLERANCE = 1e-9
+
+
+def permuted_statistics(
+    statistic: Callable[[Floats], Floats],
+    rows: Floats,
+    n_resamples: int,
+    rng: Seed,
+    on_batch: Callable[[int], object] | None = None,
+) -> Floats:
+    """``statistic`` of ``n_resamples`` shuffled copies of ``rows``, in batches that it may overwrite."""
+    check_count("n_resamples", n_resamples)
+    generator = np.random.default_rng(rng)
+    batch = max(1, _VALUES_PER_BATCH // rows.size)
+    # One buffer serves all batches: for a large panel, fresh memory costs as much as the statistic.
+    results, copies = [], np.empty((min(batch, n_resamples), *rows.shape), rows.dtype)
+    for done in range(0, n_resamples, batch):
+        size = min(batch, n_resamples - done)
+        orders = generator.permuted(np.tile(np.arange(len(rows)), (size, 1)), axis=1)
+        results.append(statistic(rows.take(orders, axis=0, out=copies[:size], mode="clip")).copy())
+        if on_batch is not None:
+            on_batch(size)
+    return np.concatenate(results)
+
+
+def permutation_pvalue(observed: float, resampled: Floats) -> float:
+    """(1 + count)/(1 + n), where values equal to the observed one up to rounding count."""
+    tolerance = _TIE_TOLERANCE * max(abs(observed), float(np.median(np.abs(resampled))))
+    return (1 + int(np.sum(resampled >= observed - tolerance))) / (1 + len(resampled))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Puts several statistics on one scale: about log(share/p), with p the statistic's own p-value.
+
+    Counted p-values stop at 1/n and tie there, so each statistic's tail is continued as an exponential
+    through its 75% and 95% points. A poor fit moves level between the statistics but cannot change the
+    total, because the combination is calibrated on the same permutations.
+    """
+
+    origin: Floats
+    unit: Floats
+    log_shares: Floats
+
+    @classmethod
+    def fit(cls, statistics: Floats, shares: Floats, smallest_unit: float = 0.0) -> "Evidence":
+        """From one row per ordering of the data, the observed one included."""
+        low, high = np.quantile(statistics, [0.75, 0.95], axis=0, method="lower")
+        tied = high - low <= 1e-6 * np.abs(high)
+        unit = np.where(tied, np.maximum(np.abs(high), 1.0) / 10, (high - low) / np.log(5))
+        return cls(low, np.maximum(unit, smallest_unit), np.log(shares / shares.sum()))
+
+    def each(self, statistics: Floats) -> Floats:
+        return np.asarray((statistics - self.origin) / self.unit + np.log(4) + self.log_shares)
+
+    def combined(self, statistics: Floats) -> Floats:
+        """A soft maximum, so that several moderate signs add up."""
+        return np.asarray(np.logaddexp.reduce(self.each(statistics), axis=-1))
+
+
+def combined_pvalue(observed: Floats, resampled: Floats, shares: Floats) -> tuple[float, int]:
+    """One exact p-value for several statistics, and the position of the one with most evidence."""
+    if len(observed) == 1:
+        return permutation_pvalue(float(observed[0]), resampled[:, 0]), 0
+    evidence = Evidence.fit(np.vstack([observed, resampled]), shares)
+    pvalue = permutation_pvalue(float(evidence.combined(observed)), evidence.combined(resampled))
+    return pvalue, int(evidence.each(observed).argmax())
+
+
+def by_permutation(
+    statistics: Callable[[Floats], Floats],
+    observed: Floats,
+    rows: Floats,
+    n_resamples: int,
+    rng: Seed,
+    *,
+    shares: Sequence[float] = (1.0,),
+    progress: bool = False,
+) -> PValue:
+    """``statistics`` maps shuffled copies of ``rows``, ``(..., T, d)``, to ``(..., len(shares))``."""
+    with progress_bar(n_resamples, "permutations", progress) as advance:
+        resampled = permuted_statistics(statistics, rows, n_resamples, rng, advance)
+    pvalue, part = combined_pvalue(observed, resampled, np.array(shares))
+    return PValue(pvalue, "permutation", 1 / (1 + n_resamples), n_resamples, part, len(shares))

@@ -1,0 +1,162 @@
+"""The steps of ``hdcp test`` and ``hdcp detect``: read, prepare, call the library, answer."""
+
+import csv
+import io
+import math
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+
+import hdcp
+from hdcp._checks import check_count, check_probability
+from hdcp.cli import answers, picture
+from hdcp.datasets.reading import prepare_panel, read_panel
+from hdcp.datasets.reading.options import counted, listed
+from hdcp.datasets.reading.symptoms import depends_on_past
+
+_READING = (
+    "time", "value", "date_order", "decimal", "duplicates", "na_values", "header", "skip_rows", "skip_footer",
+    "sep", "encoding", "sheet", "max_megabytes",
+)  # fmt: skip
+_SERIAL: dict[str | None, Any] = {None: "auto", "auto": "auto", "yes": True, "no": False}
+
+
+def analyse(args: Namespace) -> None:
+    _check_options(args)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # the terminal may lack a letter of some name
+    options = {name: getattr(args, name) for name in _READING if getattr(args, name) is not None}
+    with _stopwatch("reading"):
+        panel = read_panel(args.files, columns=args.columns and _items(args.columns), **options)
+        data = prepare_panel(
+            panel, transform=args.transform, missing=args.missing, start=args.start, end=args.end
+        )
+    direction = args.direction and [
+        _direction(_items(words), panel.columns).reindex(data.columns, fill_value=0.0)
+        for words in args.direction
+    ]
+    result = _detect(data, direction, args) if args.command == "detect" else _test(data, direction, args)
+    warnings = data.attrs["warnings"] + answers.cautions(result, args.alpha)
+    if args.plot:
+        warnings += picture.save(result, data, args.alpha, args.plot)
+
+    print(answers.what_was_read(panel, data), file=sys.stderr if args.json else sys.stdout, flush=True)
+    for warning in warnings:
+        print(f"hdcp: warning: {warning}", file=sys.stderr)
+    print(answers.as_json(result) if args.json else f"\n{answers.in_words(result, args.alpha)}")
+
+
+def _check_options(args: Namespace) -> None:
+    """Before the long work, not after it."""
+    check_probability("--alpha", args.alpha)
+    check_count("--seed", args.seed, minimum=0)
+    if args.resamples is not None:
+        check_count("--resamples", args.resamples)
+    if args.direction and getattr(args, "test", None) in ("panel", "multivariate"):
+        raise ValueError(f"The {args.test} test takes no --direction. Use --test projection or adaptive.")
+    if args.plot:
+        picture.check_path(args.plot)
+
+
+def _items(words: list[str]) -> list[str]:
+    """Lists are separated by spaces or commas. A name with a comma goes in double quotes."""
+    try:
+        return [item.strip() for word in words for item in next(csv.reader([word]), []) if item.strip()]
+    except csv.Error:
+        raise ValueError(f"Cannot read the list {listed(words)}; separate its items by commas.") from None
+
+
+def _direction(items: list[str], columns: pd.Index) -> pd.Series:
+    if not any("=" in item for item in items):
+        numbers = [_weight(word) for item in items for word in item.split()]
+        if len(numbers) != len(columns):
+            raise ValueError(
+                f"--direction has {counted(len(numbers), 'weight')} for {len(columns)} series "
+                f"({listed(columns)}). Give one for each, or NAME=WEIGHT pairs."
+            )
+        return pd.Series(numbers, columns)
+    weights: dict[str, float] = {}
+    for item in items:
+        name, _, weight = (part.strip() for part in item.rpartition("="))
+        if name not in columns or name in weights:
+            raise ValueError(
+                f"--direction takes NAME=WEIGHT, each name once; got {item!r}. The series are "
+                f"{listed(columns)}."
+            )
+        weights[name] = _weight(weight)
+    return pd.Series(weights)
+
+
+def _weight(text: str) -> float:
+    try:
+        if math.isfinite(float(text)):
+            return float(text)
+    except ValueError:
+        pass
+    raise ValueError(f"--direction takes finite numbers or NAME=WEIGHT pairs; got {text!r}.")
+
+
+def _resampling(args: Namespace) -> dict[str, Any]:
+    return {"rng": args.seed} | ({} if args.resamples is None else {"n_resamples": args.resamples})
+
+
+def _detect(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.Segmentation:
+    serial, watched = _SERIAL[args.serial], sys.stderr.isatty()
+    return hdcp.detect(
+        data, direction, alpha=args.alpha, serial=serial, progress=watched, **_resampling(args)
+    )
+
+
+def _test(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeTestResult:
+    serial, options = _SERIAL[args.serial], _resampling(args)
+    if args.test == "adaptive":
+        return hdcp.adaptive_test(data, direction, serial=serial, progress=sys.stderr.isatty(), **options)
+    if args.test == "multivariate" and data.shape[1] >= len(data):
+        raise ValueError(
+            f"The multivariate test needs more rows than series, and there are {len(data)} rows of "
+            f"{data.shape[1]} series. Use --test adaptive, panel or projection."
+        )
+    dependent = depends_on_past(data) if serial == "auto" else serial
+    if dependent and args.serial is None:
+        data.attrs["warnings"].append(
+            "The rows seem to depend on the past, as they also do when there are several changes. "
+            "This test assumes they do not; --serial yes allows for it."
+        )
+    elif dependent:
+        options["covariance" if args.test == "multivariate" else "variance"] = "long-run"
+        data.attrs["notes"].append(
+            "Used long-run variances, which allow for dependence in time (see --serial)."
+        )
+    if args.resamples is not None:
+        options["method"] = "permutation"
+    with _stopwatch("testing"):
+        if args.test == "projection":
+            return hdcp.projection_test(data, direction, **options)
+        return (hdcp.panel_test if args.test == "panel" else hdcp.multivariate_test)(data, **options)
+
+
+@contextmanager
+def _stopwatch(work: str) -> Iterator[None]:
+    """On a terminal, count the seconds of a step that cannot report its own progress."""
+    done = threading.Event()
+
+    def tick() -> None:
+        seconds = 0
+        while not done.wait(1):
+            seconds += 1
+            print(f"\r{work}: {seconds} s", end="", file=sys.stderr, flush=True)
+        if seconds:
+            print(f"\r{'':30}\r", end="", file=sys.stderr, flush=True)
+
+    ticker = threading.Thread(target=tick if sys.stderr.isatty() else None)
+    ticker.start()
+    try:
+        yield
+    finally:
+        done.set()
+        ticker.join()

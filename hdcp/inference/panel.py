@@ -1,0 +1,98 @@
+"""The panel test of Section 3.1."""
+
+from typing import Any
+
+from hdcp._checks import check_choice, checked_quadratic_form
+from hdcp._input.options import as_variance, is_option, permutes, rows_needed
+from hdcp._input.sample import Sample
+from hdcp.beyond.variants import Variant
+from hdcp.core.panel import panel_process
+from hdcp.core.types import Change, Functional, Method, Seed, Weight
+from hdcp.results.pvalue import by_limit_law
+from hdcp.results.test import ChangeTestResult, result_of_process
+
+
+def panel_test(
+    X: Any,
+    *,
+    variance: Any = "pooled",
+    scale: str = "diagonal",
+    bandwidth: int | None = None,
+    change: Change = "single",
+    functional: Functional = "max",
+    weight: Weight = 0.0,
+    method: Method = "auto",
+    n_resamples: int = 999,
+    rng: Seed = 0,
+) -> ChangeTestResult:
+    r"""Horváth and Hušková's test for a common change in many series, equation (3.2).
+
+    The statistic is the one-sided maximum, or the mean, of
+    :math:`V(x) = d^{-1/2}\sum_j (Z_j^2(x)/\sigma_j^2 - x(1-x))`.
+
+    Parameters
+    ----------
+    X : array-like, Series or DataFrame, shape (T, d)
+    variance : {"pooled", "split", "long-run"}, float or one value per series
+    scale : {"diagonal", "factor"}
+        ``"factor"`` (ours) first separates common factors from the series, and tests the factors too.
+        The result's ``fired`` then says which gave most evidence.
+    functional : {"max", "sum"}
+    weight : float or callable
+        V is multiplied by w².
+    method : {"auto", "asymptotic", "permutation"}
+        ``"auto"`` permutes: the limit law holds only for independent series.
+    bandwidth, change, n_resamples, rng
+        As in `projection_test`. There is no epidemic form.
+
+    Returns
+    -------
+    ChangeTestResult
+
+    Raises
+    ------
+    DegenerateDataError
+        If the data are too short or too flat for the test.
+    ValueError
+        If a value is missing or is not a number, or an option is wrong.
+
+    References
+    ----------
+    Horváth and Hušková (2012); Aston and Kirch, Theorems 3.1 and 3.2.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(1).standard_normal((100, 200))
+    >>> X[50:, :20] += 1
+    >>> result = panel_test(X)
+    >>> result.location, result.pvalue, result.method
+    (50, 0.001, 'permutation')
+    """
+    form = checked_quadratic_form(change, functional, weight)
+    check_choice("scale", scale, ("diagonal", "factor"))
+    long_run = is_option(variance, "long-run")
+    sample = Sample.from_data(X, rows_needed(long_run, bandwidth))
+    sigma_squared = as_variance(variance, sample.panel.columns)
+    if isinstance(sigma_squared, str):
+        sample.require_variation()
+
+    permute = permutes(method, n_resamples, by_default=True)
+    variant = Variant(sample, form, permute, n_resamples, rng, long_run, bandwidth)
+    if scale == "factor":
+        if not (permute and is_option(variance, "pooled")):
+            raise ValueError(
+                "scale='factor' estimates the variances itself and has no limit law: leave variance and "
+                "method at their defaults. For dependence in time use adaptive_test(serial=True)."
+            )
+        return variant.factor_panel_test()
+    if long_run:
+        return variant.long_run_panel_test()
+
+    if is_option(variance, "pooled"):
+        sigma_squared = sample.variances
+    V = panel_process(sample.centred, sigma_squared)
+    if permute:  # the limit law of Theorem 3.1 fails when the series depend on each other
+        pvalue = variant.permuted_panel_pvalue(V, sigma_squared)
+    else:
+        pvalue = by_limit_law(form.statistic(V), form, family="panel")
+    return result_of_process("Panel test", sample, pvalue, form, V)

@@ -1,0 +1,190 @@
+"""The statistics a study can compare. Each evaluates many changes on the same errors at once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hdcp._checks import check_choice, checked_form
+from hdcp.core.cusum import centre, cusum_of_centred
+from hdcp.core.functionals import Form
+from hdcp.core.panel import standardise_squares
+from hdcp.core.projection import projection_process
+from hdcp.core.types import Change, Floats, Functional, Weight
+from hdcp.core.variance import split_variance
+from hdcp.limits import null_law
+from hdcp.simulation.draws import Errors
+from hdcp.theory import Noise
+from hdcp.theory.directions import as_noise
+
+
+class Statistic(ABC):
+    """Statistics with equal ``settings`` are evaluated together."""
+
+    settings: Hashable
+
+    @abstractmethod
+    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        """The statistic of ``members[i]`` on errors + g·``shifts[i]``, one row for each repetition."""
+
+    @abstractmethod
+    def critical_value(self, alpha: float) -> float:
+        """The test rejects above this."""
+
+    def identity(self) -> Hashable:
+        """Equal for statistics that give the same value on every panel."""
+        return self.settings
+
+    def check(self, noise: Noise) -> None:  # noqa: B027
+        """Raise ValueError if this statistic is undefined under ``noise``."""
+
+
+class _Projecting(Statistic):
+    def __init__(self, variance: str, form: Form) -> None:
+        check_choice("variance", variance, ("known", "pooled", "split"))
+        self.variance, self.form = variance, form
+        self.settings = (type(self), variance, form)
+
+    def _statistics(self, errors: Errors, directions: Floats, shifts: Floats) -> Floats:
+        signals = np.vecdot(directions, shifts)[..., None, :]
+        series = centre(errors.projected(directions) + errors.profile[:, None] * signals)
+        variance: Any = errors.noise.variance_along(directions) if self.variance == "known" else self.variance
+        return self.form.statistic(projection_process(series, variance, self.form.change))
+
+    def critical_value(self, alpha: float) -> float:
+        form = self.form
+        law = null_law(family="bridge", change=form.change, functional=form.functional, weight=form.weight)
+        return float(law.isf(alpha))
+
+
+class Projection(_Projecting):
+    """The projection statistic along a fixed ``direction``.
+
+    ``variance`` is ``"known"`` (the model's τ²), ``"pooled"`` or ``"split"``. The other options are those
+    of `hdcp.projection_test`.
+    """
+
+    def __init__(
+        self,
+        direction: ArrayLike,
+        variance: str = "known",
+        *,
+        change: Change = "single",
+        functional: Functional = "max",
+        weight: Weight = 0.0,
+    ) -> None:
+        super().__init__(variance, checked_form(change, functional, weight))
+        self.direction = np.array(direction, dtype=float)
+
+    def identity(self) -> Hashable:
+        return self.settings, self.direction.tobytes()
+
+    def check(self, noise: Noise) -> None:
+        if self.direction.ndim != 1:
+            raise ValueError(f"A Projection takes one direction; got shape {self.direction.shape}.")
+        if noise.variance_along(self.direction) <= 1e-24 * (self.direction**2 @ noise.variances):
+            raise ValueError("The direction is zero or cancels all the noise, so its statistic is undefined.")
+
+    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        return self._statistics(errors, np.array([member.direction for member in members]), shifts)
+
+
+class RandomProjection(_Projecting):
+    """The projection statistic along a fresh M^(−1/2)r each repetition; M is ``scale`` or I."""
+
+    def __init__(
+        self,
+        variance: str = "known",
+        *,
+        scale: Noise | ArrayLike | None = None,
+        change: Change = "single",
+        functional: Functional = "max",
+        weight: Weight = 0.0,
+    ) -> None:
+        super().__init__(variance, checked_form(change, functional, weight))
+        self.scale = None if scale is None else as_noise(scale)
+        self.settings = (self.settings, self.scale)
+
+    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        directions = errors.draws.directions[:, None, :]
+        if self.scale is not None:
+            directions = self.scale.inverse_root(directions)
+        return self._statistics(errors, directions, shifts)
+
+
+class Panel(Statistic):
+    """The panel statistic.
+
+    ``variance`` is ``"known"`` (σ² = s² + Φ²), ``"noise"`` (s² alone), ``"pooled"`` or ``"split"``.
+    """
+
+    def __init__(
+        self, variance: str = "known", *, functional: Functional = "max", weight: Weight = 0.0
+    ) -> None:
+        check_choice("variance", variance, ("known", "noise", "pooled", "split"))
+        check_choice("functional", functional, ("max", "sum"))
+        self.variance, self.form = variance, checked_form("single", functional, weight)
+        self.settings = (Panel, variance, self.form)
+
+    def check(self, noise: Noise) -> None:
+        if self.variance == "noise" and not noise.s.any():
+            raise ValueError("variance='noise' needs independent noise (s > 0) in the model.")
+
+    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        noise, tent = errors.noise, cusum_of_centred(errors.centred_profile[:, None])
+        if self.variance in ("known", "noise"):
+            variances = (noise.variances if self.variance == "known" else noise.s**2)[None, :]
+        else:
+            variances = errors.pooled_variances(shifts)
+        if self.variance == "split":
+            for i, shift in enumerate(shifts):
+                Z = errors.cusum + tent * shift if shift.any() else errors.cusum
+                variances[:, i] = split_variance(variances[:, i], Z)
+        paths = _shifted_squares(errors.cusum, tent[:, 0], shifts, variances)
+        return self.form.statistic(standardise_squares(paths, noise.d))
+
+    def critical_value(self, alpha: float) -> float:
+        return float(
+            null_law(family="panel", functional=self.form.functional, weight=self.form.weight).isf(alpha)
+        )
+
+
+class OwnStatistic(Statistic):
+    """A user's function of one panel, returning a number or a test result.
+
+    With ``by_pvalue`` the value kept is minus the result's p-value, so that large still means evidence.
+    """
+
+    def __init__(self, function: Callable[[Floats], Any], mu: Floats, by_pvalue: bool) -> None:
+        self.function, self.mu, self.by_pvalue = function, mu, by_pvalue
+        self.settings = (id(function), mu.tobytes(), by_pvalue)
+
+    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        means = (self.mu + np.outer(errors.profile, shift) for shift in shifts)
+        return np.array([[self._value(panel + mean) for panel in errors.values] for mean in means]).T
+
+    def _value(self, X: Floats) -> float:
+        result = self.function(X)
+        if not self.by_pvalue:
+            return float(getattr(result, "statistic", result))
+        if not hasattr(result, "pvalue"):
+            raise ValueError("A function that returns no p-value needs an entry in critical_values.")
+        return -float(result.pvalue)
+
+    def critical_value(self, alpha: float) -> float:
+        return float(np.nextafter(-alpha, -1))  # so that p = alpha rejects
+
+
+def _shifted_squares(Z: Floats, tent: Floats, shifts: Floats, variances: Floats) -> Floats:
+    """Σ_j Z_j²/σ_j² for the m panels noise + g·Δ, without forming them.
+
+    The CUSUM is linear, so that of a panel is Z + tent·Δ, where Z ``(..., T, d)`` belongs to the noise
+    and ``tent`` to g. Expanding the square leaves two matrix products. ``shifts`` is ``(m, d)`` and
+    ``variances`` broadcasts to ``(..., m, d)``; the result is ``(..., m, T)``.
+    """
+    weighted = shifts / variances
+    Zt = Z.swapaxes(-1, -2)
+    signal = np.vecdot(weighted, shifts)[..., None]
+    return np.asarray(1 / variances @ Zt**2 + 2 * tent * (weighted @ Zt) + tent**2 * signal)
