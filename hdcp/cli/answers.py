@@ -84,7 +84,7 @@ def _movers(moved: list[Hashable], shift: pd.Series) -> str:
     return f"Moved ({len(moved)} of {len(shift)}): {shown}{rest}."
 
 
-def as_json(result: ChangeTestResult | Segmentation) -> str:
+def as_json(result: ChangeTestResult | Segmentation, warnings: list[str]) -> str:
     fields: dict[str, Any]
     if isinstance(result, ChangeTestResult):
         fields = result.summary() | {"moved": result.moved}
@@ -96,7 +96,7 @@ def as_json(result: ChangeTestResult | Segmentation) -> str:
             "method": result.method,
             "changes": result.changes.to_dict("records"),
         }
-    return json.dumps(_plain(fields), allow_nan=False)
+    return json.dumps(_plain(fields | {"warnings": warnings}), allow_nan=False)
 
 
 def _plain(value: Any) -> Any:

@@ -41,14 +41,14 @@ def analyse(args: Namespace) -> None:
         for words in args.direction
     ]
     result = _detect(data, direction, args) if args.command == "detect" else _test(data, direction, args)
-    warnings = data.attrs["warnings"] + answers.cautions(result, args.alpha)
+    warnings = data.attrs["warnings"] + result.warnings + answers.cautions(result, args.alpha)
     if args.plot:
         warnings += picture.save(result, data, args.alpha, args.plot)
 
     print(answers.what_was_read(panel, data), file=sys.stderr if args.json else sys.stdout, flush=True)
     for warning in warnings:
         print(f"hdcp: warning: {warning}", file=sys.stderr)
-    print(answers.as_json(result) if args.json else f"\n{answers.in_words(result, args.alpha)}")
+    print(answers.as_json(result, warnings) if args.json else f"\n{answers.in_words(result, args.alpha)}")
 
 
 def _check_options(args: Namespace) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,11 +32,14 @@ class Segmentation:
         A copy of the panel.
     method : str
         How the changes were found, in words.
+    warnings : list of str
+        Sentences on what is doubtful about the data or the fit; empty for clean data.
     """
 
     changes: pd.DataFrame
     data: pd.DataFrame
     method: str
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def locations(self) -> list[int]:
@@ -62,15 +66,20 @@ class Segmentation:
     def __repr__(self) -> str:
         T, d = self.data.shape
         count = {0: "No change", 1: "1 change"}.get(len(self.changes), f"{len(self.changes)} changes")
-        heading = f"{count} in {T} rows of {d} series ({self.method})"
-        if self.changes.empty:
-            return heading
-        table = self.changes.drop(columns=["moved", "start", "stop"], errors="ignore")
-        return f"{heading}\n{table.to_string(index=False, max_rows=30, float_format='{:.4g}'.format)}"
+        lines = [f"{count} in {T} rows of {d} series ({self.method})"]
+        if len(self.changes):
+            table = self.changes.drop(columns=["moved", "start", "stop"], errors="ignore")
+            lines.append(table.to_string(index=False, max_rows=30, float_format="{:.4g}".format))
+        return "\n".join(lines + [f"Warning: {sentence}" for sentence in self.warnings])
 
 
 def build_segmentation(
-    panel: Labelled, rows: list[dict[str, Any]], method: str, extra: tuple[str, ...] = ()
+    panel: Labelled,
+    rows: list[dict[str, Any]],
+    method: str,
+    extra: tuple[str, ...] = (),
+    *,
+    warnings: Sequence[str] = (),
 ) -> Segmentation:
     changes = pd.DataFrame(rows, columns=[*COLUMNS, *extra]).sort_values("location", ignore_index=True)
     changes = changes.astype(
@@ -79,4 +88,4 @@ def build_segmentation(
     locations = changes["location"].to_numpy()
     changes["last_before"] = panel.index[locations - 1].to_flat_index()
     changes["first_after"] = panel.index[locations].to_flat_index()
-    return Segmentation(changes, panel.stretch(0, len(panel.index)), method)
+    return Segmentation(changes, panel.stretch(0, len(panel.index)), method, list(warnings))

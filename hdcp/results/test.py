@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -61,6 +61,8 @@ class ChangeTestResult:
     combined : bool
         Whether the p-value combines statistics on different scales. Two such results are compared by
         their p-values, not by ``statistic``.
+    warnings : list of str
+        Sentences on what is doubtful about the data or the fit; empty for clean data.
     """
 
     name: str
@@ -77,6 +79,7 @@ class ChangeTestResult:
     shift: pd.Series
     moved: list[Hashable]
     combined: bool = False
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def last_before(self) -> Any:
@@ -98,7 +101,7 @@ class ChangeTestResult:
 
     def summary(self) -> dict[str, Any]:
         """The scalar fields, by name."""
-        return {field: getattr(self, field) for field in _SCALARS}
+        return {name: getattr(self, name) for name in _SCALARS}
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the process and mark the estimated change."""
@@ -123,7 +126,7 @@ class ChangeTestResult:
             lines.append(f"  end {self.end}: after {label_text(self.index[self.end - 1])}")
         if self.fired is not None:
             lines.append(f"  fired: {self.fired}")
-        return "\n".join(lines)
+        return "\n".join(lines + [f"Warning: {sentence}" for sentence in self.warnings])
 
 
 def build_result(
@@ -138,6 +141,7 @@ def build_result(
     fired: int | str | None = None,
     variance_ratio: Floats | float = 1.0,
     changed_series: Ints | None = None,
+    warnings: Sequence[str] = (),
 ) -> ChangeTestResult:
     """Attach labels and the shift. ``variance_ratio`` widens its standard errors for serial dependence."""
     T = len(sample.centred)
@@ -166,6 +170,7 @@ def build_result(
             discoveries(scores, T - 2) if changed_series is None else changed_series
         ].tolist(),
         combined=pvalue.n_parts > 1,
+        warnings=list(warnings),
     )
 
 
