@@ -117,7 +117,8 @@ class NumberReader:
 
     def present(self, cells: Cells) -> Cells:
         """Text cells, with null for each spelling of a missing value."""
-        return pc.if_else(pc.is_in(pc.utf8_lower(cells), self._missing), None, cells)
+        nulls = pa.nulls(len(cells), pa.string())  # with None, pyarrow before 24 corrupts a sliced array
+        return pc.if_else(pc.is_in(pc.utf8_lower(cells), self._missing), nulls, cells)
 
     def is_empty(self, column: Column) -> bool:
         if not column.is_text:
