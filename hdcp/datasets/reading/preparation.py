@@ -8,7 +8,7 @@ import pandas as pd
 
 from hdcp._checks import check_choice
 from hdcp._input.labelled import label_text
-from hdcp.datasets.reading.options import counted, listed, option, quoted, row_text
+from hdcp.datasets.reading.options import counted, is_unlabelled, listed, option, quoted, row_text
 from hdcp.datasets.reading.symptoms import warn_of_levels, warn_of_repeats
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
 
@@ -17,7 +17,7 @@ def prepare_panel(
     panel: pd.DataFrame,
     *,
     transform: Literal["none", "returns", "fuller"] = "none",
-    missing: Literal["error", "drop", "drop-series", "previous"] | None = None,
+    missing: Literal["error", "drop", "drop-series", "previous", "keep"] | None = None,
     start: object = None,
     end: object = None,
 ) -> pd.DataFrame:
@@ -29,18 +29,24 @@ def prepare_panel(
         As `read_panel` returns it.
     transform : {"none", "returns", "fuller"}
         Test the values, their log returns, or Fuller's log squared returns (for volatility).
-    missing : {"error", "drop", "drop-series", "previous"}, optional
-        Refuse gaps, drop their rows, drop their series, or carry the last value forward. By default the
-        return transforms drop the rows, and otherwise a gap is an error.
+    missing : {"error", "drop", "drop-series", "previous", "keep"}, optional
+        Refuse gaps, drop their rows, drop their series, carry the last value forward, or leave them as NaN.
+        By default the return transforms drop the rows, and otherwise a gap is an error. With ``"keep"`` a
+        return runs from the series' own previous price.
     start, end : str or number, optional
         The first and last time to keep, such as ``"2015"`` or ``"2015-08-24"``; both are included.
-        Rows without labels are counted from 1.
+        Rows without labels (an unnamed index of integers from 0) are counted from 1.
 
     Returns
     -------
     DataFrame
-        Without gaps or constant series. ``attrs["notes"]`` goes on from the panel's and says what was
-        lost; ``attrs["warnings"]`` has the signs that a test of these data would mislead.
+        Without constant series, and without gaps unless they are kept. ``attrs["notes"]`` goes on from the
+        panel's and says what was lost; ``attrs["warnings"]`` has the signs that a test would mislead.
+
+    Raises
+    ------
+    ValueError
+        If no rows are left, a gap is refused, or a price is not above zero.
 
     Examples
     --------
@@ -50,14 +56,14 @@ def prepare_panel(
     """
     check_choice(option("transform"), transform, ("none", "returns", "fuller"))
     missing = missing or ("error" if transform == "none" else "drop")
-    check_choice(option("missing"), missing, ("error", "drop", "drop-series", "previous"))
+    check_choice(option("missing"), missing, ("error", "drop", "drop-series", "previous", "keep"))
     notes = list(panel.attrs.get("notes", []))
     spanned = _within(panel, start, end, notes)
     data = _without_constants(_without_gaps(spanned, missing, notes), notes)
     warnings = warn_of_repeats(spanned[data.columns], prices=transform != "none")
     if transform != "none":
         _require_prices(data)
-        data = log_returns(data) if transform == "returns" else fuller_log_squared(log_returns(data))
+        data = _transformed(data, transform)
         what = "log returns" if transform == "returns" else "Fuller's log squared returns"
         notes.append(f"Took {what}, which leaves {counted(len(data), 'row')}.")
     else:
@@ -85,7 +91,7 @@ def _within(panel: pd.DataFrame, start: object, end: object, notes: list[str]) -
 
 
 def _comparable(index: pd.Index, side: Literal["start", "end"]) -> Any:
-    if isinstance(index, pd.RangeIndex):
+    if is_unlabelled(index) and index.min() == 0:
         return index + 1  # people count rows from 1
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp(how=side)
@@ -112,7 +118,7 @@ def _bound(index: pd.Index, side: Literal["start", "end"], given: object) -> Any
 
 def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.DataFrame:
     gaps: Any = panel.isna().to_numpy()
-    if not gaps.any():
+    if missing == "keep" or not gaps.any():
         return panel
     worst = f"most are in {quoted(panel.columns[gaps.sum(axis=0).argmax()])} ({gaps.sum(axis=0).max()})"
     if missing == "error":
@@ -121,7 +127,7 @@ def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.Dat
         raise ValueError(
             f"Column {quoted(panel.columns[j])} has a missing value at {when} ({counted(gaps.sum(), 'gap')} "
             f"in all). Use {option('missing', 'drop')} to drop such rows, 'drop-series' to drop such "
-            "series, or 'previous' to carry the last value forward."
+            "series, 'previous' to carry the last value forward, or 'keep' to test around the gaps."
         )
     kept: pd.DataFrame
     if missing == "drop-series":
@@ -147,11 +153,22 @@ def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.Dat
 
 def _without_constants(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """A constant holds no change, and has no variance for a test to scale by."""
-    varies = np.ptp(panel.to_numpy(), axis=0) > 0
+    varies = (panel.max() > panel.min()).to_numpy()
     if varies.all() or not varies.any():
         return panel
     notes.append(f"Left out as constant: {listed(panel.columns[~varies])}.")
     return panel.take(np.flatnonzero(varies), axis=1)
+
+
+def _transformed(prices: pd.DataFrame, transform: str) -> pd.DataFrame:
+    observed = prices.notna().to_numpy()
+    if observed.all():
+        returns = log_returns(prices)
+        return returns if transform == "returns" else fuller_log_squared(returns)
+    values = np.full(prices.shape, np.nan)
+    for j, rows in enumerate(map(np.flatnonzero, observed.T)):
+        values[rows[1:], j] = _transformed(prices.iloc[rows, [j]], transform).iloc[:, 0]
+    return pd.DataFrame(values, prices.index, prices.columns).iloc[1:]
 
 
 def _require_prices(data: pd.DataFrame) -> None:

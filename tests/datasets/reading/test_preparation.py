@@ -40,6 +40,23 @@ def test_returns_use_the_common_days():
     np.testing.assert_allclose(np.exp(prepare_panel(GAPPY, transform="returns")), [[8, 3], [2, 1 / 3]])
 
 
+def test_kept_gaps_stay_and_a_series_of_nothing_else_is_left_out():
+    pd.testing.assert_frame_equal(prepare_panel(GAPPY.assign(c=np.nan), missing="keep"), GAPPY)
+
+
+def test_with_kept_gaps_a_return_runs_from_the_series_own_previous_price():
+    returns = prepare_panel(GAPPY, transform="returns", missing="keep")
+    np.testing.assert_allclose(np.exp(returns), [[2, np.nan], [2, np.nan], [4, 3], [2, 1 / 3]])
+    assert returns.index.equals(DAYS[1:])
+
+
+def test_with_kept_gaps_fullers_offset_comes_from_the_observed_returns():
+    square = np.log(3) ** 2  # of both returns of b, whose variance is twice that
+    expected = np.log(1.04 * square) - 0.04 / 1.04
+    volatility = prepare_panel(GAPPY, transform="fuller", missing="keep")
+    np.testing.assert_allclose(volatility["b"], [np.nan, np.nan, expected, expected])
+
+
 def test_returns_of_returns_are_refused():
     with pytest.raises(ValueError, match=r"above zero.*--transform none"):
         prepare_panel(pd.DataFrame(noise()), transform="fuller")
@@ -59,6 +76,10 @@ def test_a_constant_series_is_left_out_aloud():
         (pd.period_range("2019Q3", periods=5, freq="Q"), {"start": "2019Q4", "end": "2020-04"}, [2, 4, 16]),
         (pd.Index([10, 20, 30, 40, 50]), {"start": "20", "end": 35}, [2, 4]),
         (pd.RangeIndex(5), {"start": 2, "end": 3}, [2, 4]),
+        (pd.Index([0, 1, 2, 3, 5]), {"start": 2, "end": 3}, [2, 4]),
+        (pd.RangeIndex(2000, 2005), {"start": 2001, "end": 2002}, [2, 4]),
+        (pd.Index([2000, 2001, 2002, 2003, 2005]), {"start": 2001, "end": 2002}, [2, 4]),
+        (pd.RangeIndex(5, name="t"), {"start": 1, "end": 2}, [2, 4]),
     ],
 )
 def test_a_span_includes_both_ends(index, span, kept):
