@@ -19,7 +19,14 @@ release = __version__
 
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
-include_patterns = ["README.md", "REPLICATION.md", "data/README.md", "docs/*.md", "notebooks/*.ipynb"]
+include_patterns = [
+    "README.md",
+    "REPLICATION.md",
+    "LEDGER.md",
+    "data/README.md",
+    "docs/*.md",
+    "notebooks/*.ipynb",
+]
 exclude_patterns = [".*", "build"]
 
 myst_enable_extensions = ["dollarmath", "amsmath", "html_image"]

@@ -9,7 +9,7 @@ import pytest
 
 from hdcp._runner import notebooks, parameters, report
 from hdcp._runner.notebooks import tagged
-from hdcp._runner.refresh import stored_report
+from hdcp._runner.refresh import stored_reports
 
 ROOT = Path(__file__).parent.parent
 SERIES = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -90,8 +90,29 @@ def test_its_claims_are_shown_once_with_the_verdicts_its_text_describes(notebook
     assert findings.surprises == []
 
 
+def test_every_check_serves_a_statement_and_rules_out_its_rival(notebook):
+    findings = notebooks.findings_of(notebook)
+    assert {claim.statement for claim in findings.claims} == {one.name for one in findings.statements}
+    statistical = [claim for claim in findings.claims if claim.rival or float(claim.tolerance) > 1e-6]
+    assert [claim.claim for claim in statistical if not claim.rejects_rival] == []
+
+
+def test_the_checks_are_in_a_folded_appendix_after_the_exercises(notebook):
+    headings = [cell.source.partition("\n")[0] for cell in notebook.cells]
+    assert "## What to remember" in headings[: headings.index("## Exercises")]
+    recording = [cell for cell in code_cells(notebook) if re.search(r"\bclaims\.\w+\(", cell.source)]
+    assert all(tagged(cell, "hide-input") for cell in recording)
+    assert not any(tagged(cell, "hide-input") for cell in notebook.cells[: headings.index("## Exercises")])
+
+
+def test_self_checks_keep_their_answers_sealed(notebook):
+    for cell in code_cells(notebook):
+        if tagged(cell, "self-check"):
+            assert len(re.findall(r"\bcheck\(", cell.source)) == cell.source.count('"sealed:') > 0
+
+
 def test_it_has_two_or_three_exercises_with_folded_solutions(notebook):
-    assert len(exercises(notebook)) in (2, 3)
+    assert sum(not tagged(cells[0], "problem") for cells in exercises(notebook)) in (2, 3)
     for cells in exercises(notebook):
         solutions = [cell for cell in cells if tagged(cell, "solution")]
         assert solutions
@@ -113,11 +134,12 @@ def test_figures_holds_exactly_what_the_notebooks_save():
     assert saved == Counter(path.name for path in (ROOT / "figures").glob("[!.]*"))
 
 
-def test_the_report_follows_from_the_notebooks():
-    assert (ROOT / "REPLICATION.md").read_text(encoding="utf-8") == stored_report(ROOT).decode()
+@pytest.mark.parametrize("page", ["REPLICATION.md", "LEDGER.md"])
+def test_the_report_follows_from_the_notebooks(page):
+    assert (ROOT / page).read_text(encoding="utf-8") == stored_reports(ROOT)[page].decode()
 
 
 def test_the_readme_repeats_the_reports_count():
-    claims = [claim for path in SERIES for claim in notebooks.findings_of(notebooks.read(path)).claims]
+    headline = report.headline({path.stem: notebooks.read(path) for path in SERIES})
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert report.headline(claims).rstrip(".") in " ".join(readme.replace("*", "").split())
+    assert headline.rstrip(".") in " ".join(readme.replace("*", "").split())

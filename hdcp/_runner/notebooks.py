@@ -75,9 +75,14 @@ def normalise(notebook: NotebookNode, record: dict[str, object]) -> None:
     notebook.metadata = nbformat.from_dict(_PYTHON | {"hdcp": record})
     notebook.nbformat_minor = 5
     seen: Counter[str] = Counter()
+    in_appendix = False
     for cell in notebook.cells:
+        in_appendix |= cell.cell_type == "markdown" and cell.source.startswith("## Appendix")
         if tagged(cell, "solution"):
             _fold(cell)
+        elif in_appendix and cell.cell_type == "code":
+            cell.metadata.tags = list(dict.fromkeys([*cell.metadata.get("tags", []), "hide-input"]))
+            cell.metadata.jupyter = {"source_hidden": True}
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]}{cell.source}".encode()).hexdigest()[:8]
         _normalise_metadata(cell)

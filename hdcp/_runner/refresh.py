@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hdcp._bundle import bundled
+from hdcp._files import write_changed
 from hdcp._runner import notebooks, report
 from hdcp._runner.execution import execute
-from hdcp._runner.folder import write_changed
 from hdcp._runner.parameters import Job
 from hdcp._runner.runner import failures_of, outputs_of
 
@@ -28,19 +28,16 @@ def refresh(root: Path, only: Sequence[str] = (), *, with_report: bool = True) -
     for name in sorted(replaced - _drawn(notebooks.select(root / "notebooks"))):
         (root / "figures" / name).unlink(missing_ok=True)
         print(f"removed figures/{name}")
-    if (
-        with_report
-        and len(complete) == len(runs)
-        and write_changed(root, {"REPLICATION.md": stored_report(root)})
-    ):
-        print("wrote REPLICATION.md")
+    if with_report and len(complete) == len(runs):
+        for name in write_changed(root, stored_reports(root)):
+            print(f"wrote {name}")
     failures = [line for run in runs for line in failures_of(run)]
     return failures + [f"{path.name} was edited while it ran, so it was left alone." for path in edited]
 
 
-def stored_report(root: Path) -> bytes:
-    """The report on the outputs stored in the notebooks under `root`."""
-    return report.markdown({path.stem: notebooks.read(path) for path in notebooks.select(root / "notebooks")})
+def stored_reports(root: Path) -> dict[str, bytes]:
+    """The report and the ledger, from the outputs stored in the notebooks under `root`."""
+    return report.pages({path.stem: notebooks.read(path) for path in notebooks.select(root / "notebooks")})
 
 
 def _drawn(series: Sequence[Path]) -> set[str]:
@@ -50,7 +47,7 @@ def _drawn(series: Sequence[Path]) -> set[str]:
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m hdcp._runner.refresh", description=refresh.__doc__)
     parser.add_argument("only", nargs="*", metavar="NOTEBOOK", help="numbers or names (default: all)")
-    parser.add_argument("--no-report", action="store_true", help="leave REPLICATION.md alone")
+    parser.add_argument("--no-report", action="store_true", help="leave the report and the ledger alone")
     args = parser.parse_args(argv)
     root = bundled("notebooks").parent
     if not (root / "pyproject.toml").exists():

@@ -1,169 +1,169 @@
-"""``claims.csv`` and ``REPLICATION.md``, written from the findings stored in executed notebooks."""
+"""``REPLICATION.md``: the verdict on the paper, from the findings stored in executed notebooks."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from nbformat import NotebookNode
 
 from hdcp._runner import notebooks
-from hdcp.replication.markdown import CLAIM_COLUMNS, claim_cells, plain, prose, table
-from hdcp.replication.records import CONTROL_FAILS, CORRECTED, FAILS, HOLDS, VERDICTS, Claim, Findings
+from hdcp._runner.ledger import ledger, link
+from hdcp.replication.markdown import plain, prose, table, worst_verdict
+from hdcp.replication.records import CORRECTED, DEPENDS, FAILS, HOLDS, VERDICTS, Claim, Findings, Statement
 
 _PREAMBLE = """\
 # Replication report
 
-J. A. D. Aston and C. Kirch, *Efficiency of change point tests in high dimensional settings*
-(arXiv 1409.1771). `hdcp replicate` generates this page from the notebooks, which compute each verdict from an
-expected value, an observed value and a tolerance."""
+J. A. D. Aston and C. Kirch, *Efficiency of change point tests in high dimensional settings* (arXiv
+1409.1771). `hdcp replicate` writes this page from the notebooks. The [ledger](LEDGER.md) has every
+check."""
 
-_LEGEND = """\
-A claim **holds** if the observed value is within the tolerance of the expected one. It
-**holds as corrected** if it fails as printed and passes once a misprint is mended. Otherwise it
-**does not reproduce**. Observed values below 1e-9 in size show as 0, unless they decide the verdict."""
+_METHOD = """\
+We read each statement as it was meant, and count it once. Simulation can support a theorem but cannot
+prove it. We did not have the paper's pictures, so a figure is compared with its caption and the text."""
+
+_PLURALS = {
+    HOLDS: "hold",
+    CORRECTED: "hold as corrected",
+    DEPENDS: "depend on unstated choices",
+    FAILS: "do not reproduce",
+}
 
 
-def headline(claims: list[Claim]) -> str:
+@dataclass
+class _Judged:
+    """A statement, the notebook that first declares it, and its checks in all notebooks."""
+
+    statement: Statement
+    notebook: str
+    checks: list[Claim] = field(default_factory=list)
+
+    @property
+    def verdict(self) -> str:
+        return worst_verdict(self.checks)
+
+
+def pages(executed: Mapping[str, NotebookNode]) -> dict[str, bytes]:
+    """The report and the ledger by file name; `executed` maps a notebook's name to its content."""
+    blocks = {"REPLICATION.md": _report(executed), "LEDGER.md": ledger(executed)}
+    return {name: ("\n\n".join(page) + "\n").encode() for name, page in blocks.items()}
+
+
+def headline(executed: Mapping[str, NotebookNode]) -> str:
     """The sentence that the README repeats."""
-    count = Counter(claim.verdict for claim in claims if not claim.ours)
-    if not count:
+    if not (paper := _judged(_findings(executed), "paper")):
         return "These notebooks check no claim from the paper."
-    return (
-        f"Of {count.total()} claims from the paper, {count[HOLDS]} hold, "
-        f"{count[CORRECTED]} hold as corrected and {count[FAILS]} do not reproduce."
-    )
+    return f"Of {len(paper)} statement{'s' * (len(paper) > 1)} in the paper, {_tally(paper)}."
 
 
-def claims_csv(executed: Mapping[str, NotebookNode]) -> bytes:
-    """One row a claim; `executed` maps a notebook's name to its content. Controls are left out."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["notebook", "source", "claim", "expected", "observed", "tolerance", "verdict"])
-    for name in sorted(executed):
-        for claim in notebooks.findings_of(executed[name]).claims:
-            cells = [
-                claim.source,
-                claim.claim,
-                claim.expected,
-                claim.observed,
-                claim.tolerance,
-                claim.verdict,
-            ]
-            writer.writerow([name, *map(_not_a_formula, cells)])
-    return text.getvalue().encode()
+def _findings(executed: Mapping[str, NotebookNode]) -> dict[str, Findings]:
+    return {name: notebooks.findings_of(executed[name]) for name in sorted(executed)}
 
 
-def _not_a_formula(cell: str) -> str:
-    """A spreadsheet would run text that starts like a formula. Negative numbers are left alone."""
-    is_number = re.fullmatch(r"-([\d.]+(e[-+]\d+)?|inf)", cell)
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number else cell
+def _judged(found: Mapping[str, Findings], kind: str) -> list[_Judged]:
+    judged: dict[object, _Judged] = {}
+    for name, findings in found.items():
+        for claim in findings.claims:
+            if (statement := findings.statement_of(claim)).kind == kind:
+                entry = judged.setdefault(claim.statement or (name, claim), _Judged(statement, name))
+                entry.checks.append(claim)
+    return list(judged.values())
 
 
-def markdown(executed: Mapping[str, NotebookNode]) -> bytes:
-    found = {name: notebooks.findings_of(executed[name]) for name in sorted(executed)}
-    parts = [
-        _PREAMBLE,
-        *_summary(found),
-        *_section("Parameters of this run", _parameters(executed)),
-        *_section("The paper's claims", _claims(found, executed, ours=False)),
-        *_section("Our own claims", _claims(found, executed, ours=True)),
-        *_section("Misprints", _misprints(found)),
-        *_section("Settings that are ours", _settings(found)),
-        *_section("Controls", _controls(found)),
-    ]
-    return ("\n\n".join(parts) + "\n").encode()
+def _tally(statements: Iterable[_Judged]) -> str:
+    count = Counter(one.verdict for one in statements)
+    parts = [f"{count[v]} {v if count[v] == 1 else _PLURALS[v]}" for v in VERDICTS if count[v]]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
-def _section(heading: str, parts: list[str]) -> list[str]:
-    return [f"## {heading}", *parts] if parts else []
+def _report(executed: Mapping[str, NotebookNode]) -> list[str]:
+    found = _findings(executed)
+    paper = _judged(found, "paper")
+    # A passage was written for the verdicts that its notebook describes.
+    written = {name: {} if findings.surprises else findings.passages for name, findings in found.items()}
+
+    def passages(kind: str) -> list[str]:
+        return [texts[kind] for texts in written.values() if kind in texts]
+
+    sections = {
+        "Verdict": [" ".join([f"**{headline(executed)}**", *passages("verdict")]), _method(found)],
+        "Parameters that differ from the defaults": _parameters(executed),
+        "Result by result": _results(executed, written, paper),
+        "Statements that we could not confirm": _exceptions(paper),
+        "Where we disagree": passages("disagreement"),
+        "What cannot be decided": passages("undecided"),
+        "Misprints": _misprints(found),
+        "Figures": _figures(executed),
+    }
+    blocks = [_PREAMBLE]
+    for heading, content in sections.items():
+        blocks += [f"## {heading}", *content] if content else []
+    return blocks
 
 
-def _link(name: str, text: str = "") -> str:
-    return f"[{text or name[:2]}](notebooks/{name}.ipynb)"
+def _method(found: Mapping[str, Findings]) -> str:
+    sentences = [_METHOD]
+    for kind, what in [("derived", "that we derived from the paper"), ("ours", "about our own methods")]:
+        if statements := _judged(found, kind):
+            sentences.append(f"Statements {what} are counted apart: {_tally(statements)}.")
+    if loose := [link(name) for name, one in found.items() if one.claims and not one.statements]:
+        sentences.append(f"Each check counts as a statement in {', '.join(loose)}, where none is declared.")
+    if surprised := [link(name) for name, one in found.items() if one.surprises]:
+        sentences.append(f"**A verdict is not the one that the text describes in {', '.join(surprised)}.**")
+    return " ".join(sentences)
 
 
-def _summary(found: Mapping[str, Findings]) -> list[str]:
-    claims = [claim for findings in found.values() for claim in findings.claims]
-    controls = [control for findings in found.values() for control in findings.controls]
-    count = Counter((claim.verdict, claim.ours) for claim in claims)
-    rows = [[verdict, str(count[verdict, False]), str(count[verdict, True])] for verdict in VERDICTS]
-    failed = sum(control.verdict == CONTROL_FAILS for control in controls)
-    exceptions = [
-        f"- {plain(claim.source)} ({_link(name)}): {prose(claim.claim)}"
-        for name, findings in found.items()
-        for claim in findings.claims
-        if claim.verdict == FAILS and not claim.ours
-    ]
-    return [
-        "## Summary",
-        f"**{headline(claims)}**",
-        table(["Verdict", "The paper's claims", "Our own claims"], rows),
-        _LEGEND,
-        f"Notebooks: {len(found)}. Controls that fail, as they must: {failed} of {len(controls)}.",
-        *(["These claims from the paper do not reproduce:", "\n".join(exceptions)] if exceptions else []),
-    ]
+def _table(header: list[str], rows: list[list[str]]) -> list[str]:
+    return [table(header, rows)] if rows else []
 
 
 def _parameters(executed: Mapping[str, NotebookNode]) -> list[str]:
-    rows = [
-        [_link(name), plain(parameter), plain(value)]
-        for name in sorted(executed)
-        for parameter, value in sorted(executed[name].metadata.get("hdcp", {}).get("parameters", {}).items())
-    ]
-    return (
-        ["These differ from the notebooks' defaults.", table(["Notebook", "Parameter", "Value"], rows)]
-        if rows
-        else []
-    )
+    users: dict[tuple[str, str], list[str]] = {}
+    for name in sorted(executed):
+        for setting in executed[name].metadata.get("hdcp", {}).get("parameters", {}).items():
+            users.setdefault(setting, []).append(link(name))
+    rows = [[", ".join(links), *map(plain, setting)] for setting, links in sorted(users.items())]
+    return _table(["Notebooks", "Parameter", "Value"], rows)
 
 
-def _claims(found: Mapping[str, Findings], executed: Mapping[str, NotebookNode], *, ours: bool) -> list[str]:
-    parts = []
-    for name, findings in found.items():
-        rows = [
-            [_link(name, plain(claim.source)), *claim_cells(claim)]
-            for claim in findings.claims
-            if claim.ours == ours
-        ]
-        if rows:
-            parts += [
-                f"### {name[:2]} · {notebooks.title(executed[name])}",
-                table(["Source", *CLAIM_COLUMNS], rows),
-            ]
-    return parts
+def _results(
+    executed: Mapping[str, NotebookNode], written: Mapping[str, Mapping[str, str]], paper: list[_Judged]
+) -> list[str]:
+    rows = []
+    for name in sorted(executed):
+        if own := [one for one in paper if one.notebook == name]:
+            result = notebooks.title(executed[name]).partition(":")[0]
+            rows.append([link(name, result), prose(written[name].get("summary", "")), _tally(own)])
+    return _table(["Result", "What we found", "Statements"], rows)
+
+
+def _exceptions(paper: list[_Judged]) -> list[str]:
+    rows = []
+    for one in paper:
+        if (verdict := one.verdict) in (DEPENDS, FAILS):
+            shares = [check.observed for check in one.checks if check.verdict == verdict == DEPENDS]
+            verdict += f": true in {' and '.join(shares)} variants" if shares else ""
+            where, text = link(one.notebook, plain(one.statement.source)), prose(one.statement.text)
+            rows.append([where, text, f"{verdict}. {prose(one.statement.note)}".strip()])
+    return _table(["Where", "Statement", "Verdict"], rows)
 
 
 def _misprints(found: Mapping[str, Findings]) -> list[str]:
     rows = [
-        [prose(misprint.where), prose(misprint.printed), prose(misprint.corrected), _link(name)]
+        [link(name, plain(misprint.where)), prose(misprint.printed), prose(misprint.corrected)]
         for name, findings in found.items()
         for misprint in findings.misprints
     ]
-    return [table(["Where", "As printed", "As corrected", "Notebook"], rows)] if rows else []
+    return _table(["Where", "Printed", "Meant"], rows)
 
 
-def _settings(found: Mapping[str, Findings]) -> list[str]:
-    users: dict[str, list[str]] = {}
-    for name, findings in found.items():
-        for setting in dict.fromkeys(findings.settings):
-            users.setdefault(setting, []).append(_link(name))
-    rows = [[prose(setting), ", ".join(links)] for setting, links in users.items()]
-    return (
-        ["Where the paper is silent, we chose as follows.", table(["Setting", "Notebooks"], rows)]
-        if rows
-        else []
-    )
-
-
-def _controls(found: Mapping[str, Findings]) -> list[str]:
-    rows = [
-        [_link(name, plain(control.source)), *claim_cells(control)]
-        for name, findings in found.items()
-        for control in findings.controls
+def _figures(executed: Mapping[str, NotebookNode]) -> list[str]:
+    """The paper's own figures, which have its numbers: figure_2_1, not figure_24_exact_size."""
+    return [
+        f"**{link(name, notebooks.title(executed[name]))}**\n\n![{Path(file).stem}](figures/{file})"
+        for name in sorted(executed)
+        for file in notebooks.files_of(executed[name])
+        if re.fullmatch(r"figure_\d_\d\w*\.png", file)
     ]
-    purpose = (
-        "A control repeats a check with an assumption dropped or a wrong formula, to show that it can fail."
-    )
-    return [purpose, table(["Source", "Control", *CLAIM_COLUMNS[1:]], rows)] if rows else []

@@ -7,9 +7,11 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from hdcp._files import write_changed
 from hdcp._runner import notebooks, report
 from hdcp._runner.execution import Run, execute
-from hdcp._runner.folder import OutputFolder, write_changed
+from hdcp._runner.folder import OutputFolder
+from hdcp._runner.ledger import claims_csv
 from hdcp._runner.parameters import Job
 
 
@@ -30,7 +32,7 @@ def replicate(
     if any((out / "notebooks").resolve() == job.path.resolve().parent for job in jobs):
         raise ValueError(f"--out {out} would overwrite the source notebooks; for that, use make refresh.")
     expected = [name for job in jobs for name in _paths(job.path.stem, notebooks.read(job.path))]
-    folder.check_free([*expected, "claims.csv", "REPLICATION.md"])
+    folder.check_free([*expected, "claims.csv", "REPLICATION.md", "LEDGER.md"])
 
     runs = execute(jobs, workers, scheduler)
     failures = [line for run in runs for line in failures_of(run)]
@@ -41,7 +43,7 @@ def replicate(
     if any(run.error for run in runs):  # a report would be missing claims
         return Outcome(_set_aside(files), "", failures, notes)
     if failures and folder.owned():
-        return Outcome(_set_aside(files | _reports(executed)), _headline(executed.values()), failures, notes)
+        return Outcome(_set_aside(files | _reports(executed)), report.headline(executed), failures, notes)
 
     stored = [out / name for name in folder.owned() if name.startswith("notebooks/")]
     earlier = {path.stem: notebooks.read(path) for path in stored if path.stem not in executed}
@@ -51,7 +53,7 @@ def replicate(
         folder.publish(files, keep=[path for name in earlier for path in _paths(name, earlier[name])])
     except ValueError as error:
         raise ValueError(f"{error} This run's outputs are in {_set_aside(files)}.") from None
-    return Outcome(out, _headline(executed.values()), failures, notes)
+    return Outcome(out, report.headline(executed), failures, notes)
 
 
 def outputs_of(runs: Iterable[Run]) -> dict[str, bytes]:
@@ -84,13 +86,7 @@ def _paths(name: str, notebook: NotebookNode) -> list[str]:
 
 
 def _reports(executed: dict[str, NotebookNode]) -> dict[str, bytes]:
-    return {"claims.csv": report.claims_csv(executed), "REPLICATION.md": report.markdown(executed)}
-
-
-def _headline(executed: Iterable[NotebookNode]) -> str:
-    return report.headline(
-        [claim for notebook in executed for claim in notebooks.findings_of(notebook).claims]
-    )
+    return {"claims.csv": claims_csv(executed), **report.pages(executed)}
 
 
 def _set_aside(files: dict[str, bytes]) -> Path:

@@ -1,7 +1,35 @@
 """Tell a student whether an answer is right and, if not, what is off."""
 
+import base64
+import json
+import zlib
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+_SEAL = "sealed:"
+
+
+def seal(expected: ArrayLike) -> str:
+    """Encode an answer so that a student cannot read it off a self-check. It is a veil, not a secret.
+
+    Parameters
+    ----------
+    expected : number or array
+
+    Returns
+    -------
+    str
+        To pass to `check` as ``expected``.
+
+    Examples
+    --------
+    >>> check(4, seal(5))
+    Not yet: 4 is too low.
+    """
+    digits = [float(f"{value:.9g}") for value in np.ravel(np.asarray(expected, dtype=float))]
+    text = json.dumps(np.reshape(digits, np.shape(expected)).tolist())
+    return _SEAL + base64.b64encode(zlib.compress(text.encode())).decode()
 
 
 def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = None, hint: str = "") -> None:
@@ -11,8 +39,8 @@ def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = 
     ----------
     answer : number, array, list, Series or None
         The student's result, by whatever method. None means unanswered.
-    expected : number or array
-        The right result.
+    expected : number, array or str
+        The right result, plain or from `seal`. How far a sealed one is missed is not told.
     tolerance : float or array, optional
         The largest absolute error accepted. By default only round-off: a millionth of the expected size.
     hint : str
@@ -26,6 +54,9 @@ def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = 
     Not yet: your answer is 2 times the expected one.
     Hint: Divide by the number of rows.
     """
+    sealed = isinstance(expected, str) and expected.startswith(_SEAL)
+    if sealed:
+        expected = json.loads(zlib.decompress(base64.b64decode(str(expected).removeprefix(_SEAL))))
     target = np.asarray(expected, dtype=float)
     if not np.isfinite(target).all():
         raise ValueError(f"expected must be finite; got {expected!r}.")
@@ -36,13 +67,13 @@ def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = 
         raise ValueError(f"tolerance must be 0 or more; got {tolerance!r}.")
     if answer is None or answer is Ellipsis:
         print("Not answered yet")
-    elif fault := _fault(answer, target, slack):
+    elif fault := _fault(answer, target, slack, sealed):
         print(f"Not yet: {fault}." + (f"\nHint: {hint}" if hint else ""))
     else:
         print("Correct")
 
 
-def _fault(answer: object, target: NDArray[np.float64], slack: NDArray[np.float64]) -> str:
+def _fault(answer: object, target: NDArray[np.float64], slack: NDArray[np.float64], sealed: bool) -> str:
     try:
         if isinstance(answer, str) or np.iscomplexobj(answer):  # type: ignore[arg-type]
             raise TypeError
@@ -54,7 +85,10 @@ def _fault(answer: object, target: NDArray[np.float64], slack: NDArray[np.float6
         return f"the answer should be {_describe(target)}, and yours is {_describe(given)}{transposed}"
     if not np.isfinite(given).all():
         return "your answer has a missing or infinite value"
-    return _wrong_value(given.reshape(target.shape), target, slack)
+    fault = _wrong_value(given.reshape(target.shape), target, slack)
+    if fault and sealed and target.size == 1:
+        return f"{given.item():.6g} is too {'high' if given.item() > target.item() else 'low'}"
+    return "not every entry is right" if fault and sealed else fault
 
 
 def _describe(values: NDArray[np.float64]) -> str:

@@ -1,6 +1,6 @@
-"""Getting data in: the embedded market data, your own files, and transforms for prices."""
+"""Getting data in: the embedded data, your own files, and transforms for prices."""
 
-from hdcp.datasets.embedded import market_indices, world_indices
+from hdcp.datasets.embedded import market_indices, state_income, world_indices
 from hdcp.datasets.reading import prepare_panel, read_panel
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
 
@@ -10,5 +10,6 @@ __all__ = [
     "market_indices",
     "prepare_panel",
     "read_panel",
+    "state_income",
     "world_indices",
 ]

@@ -47,5 +47,24 @@ def world_indices() -> pd.DataFrame:
     return _load("world_indices.csv")
 
 
+def state_income() -> pd.DataFrame:
+    """Income per head in the 48 contiguous US states, 1929 to 2009, from the Bureau of Economic Analysis.
+
+    The figures are in current dollars, so inflation is part of every change.
+
+    Returns
+    -------
+    DataFrame, shape (81, 48)
+        One row for each year.
+
+    Examples
+    --------
+    >>> from hdcp import log_returns
+    >>> log_returns(state_income()).loc[1970:].shape  # growth: more series than rows
+    (40, 48)
+    """
+    return pd.read_csv(bundled("data") / "state_income.csv", index_col="Year").astype(float)
+
+
 def _load(name: str) -> pd.DataFrame:
     return pd.read_csv(bundled("data") / name, index_col="Date", parse_dates=True)

@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from hdcp._files import as_text
+
 FOLDER_VARIABLE = "HDCP_FIGURE_DIR"
 
 
@@ -34,10 +36,5 @@ def save_table(table: pd.DataFrame, name: str) -> None:
     """Write ``name.csv``, without the index and to six digits, into ``$HDCP_FIGURE_DIR`` if it is set."""
     if (folder := _folder()) is None:
         return
-    safe = table.map(_as_text).rename(columns=_as_text)
+    safe = table.map(as_text).rename(columns=as_text)
     safe.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g", lineterminator="\n")
-
-
-def _as_text(value: object) -> object:
-    """Spreadsheets run text that starts like a formula; an apostrophe stops them."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from hdcp.replication.records import Claim
+from hdcp.replication.records import VERDICTS, Claim, Findings, Statement
 
-CLAIM_COLUMNS = ("Claim", "Expected", "Observed", "Tolerance", "Verdict")
+_KINDS = {"paper": "", "derived": ", derived by us", "ours": ", about our methods"}
 _MATHS_OR_CODE = re.compile(r"(\$[^$]+\$|`[^`|]+`)")
 _MARKUP = re.compile(r"[\\`*\[\]$~]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -36,12 +36,51 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, [":--"] * len(header), *rows])
 
 
-def claim_cells(claim: Claim) -> list[str]:
-    """The cells under `CLAIM_COLUMNS`."""
+def worst_verdict(checks: Iterable[Claim]) -> str:
+    return max((check.verdict for check in checks), key=VERDICTS.index)
+
+
+def findings_blocks(findings: Findings) -> list[str]:
+    """Each statement with the table of its checks, then the controls and the misprints."""
+    served: dict[Statement | None, list[Claim]] = {}
+    for claim in findings.claims:
+        served.setdefault(findings.statement_of(claim) if claim.statement else None, []).append(claim)
+    blocks = []
+    for statement, checks in served.items():
+        if statement is not None:
+            heading = f"**{plain(statement.source)}{_KINDS[statement.kind]}.** {prose(statement.text)}"
+            blocks.append(f"{heading} Verdict: **{worst_verdict(checks)}**. {prose(statement.note)}".strip())
+        blocks.append(_checks_table(checks))
+    if findings.controls:
+        blocks.append("**Controls.** With an assumption dropped or a wrong formula, the check must fail.")
+        blocks.append(_checks_table(findings.controls))
+    # Notebooks that declare no statement keep the display that nbval has stored for them.
+    return blocks + [
+        f"**Misprint.** {prose(slip.where)}. Printed: {prose(slip.printed)}. Meant: {prose(slip.corrected)}."
+        for slip in (findings.misprints if findings.statements else [])
+    ]
+
+
+def _checks_table(checks: list[Claim]) -> str:
+    rows = [_cells(check) for check in checks]
+    columns = [column for column in rows[0] if any(row[column] for row in rows)]
+    return table(columns, ([row[column] for column in columns] for row in rows))
+
+
+def _cells(claim: Claim) -> dict[str, str]:
     expected = plain(claim.expected)
     if claim.relation != "=":
         expected = f"{claim.relation}\N{NO-BREAK SPACE}{expected}"
     if claim.printed:
         expected += f" (as printed: {plain(claim.printed)})"
+    rival = prose(claim.rival) if claim.rejects_rival or not claim.rival else f"**not** {prose(claim.rival)}"
     verdict = f"**{claim.verdict}** (the text says: {claim.described})" if claim.surprising else claim.verdict
-    return [prose(claim.claim), expected, plain(claim.observed), claim.tolerance, verdict]
+    return {
+        "Source": "" if claim.statement else plain(claim.source),
+        "Claim": prose(claim.claim),
+        "Expected": expected,
+        "Observed": plain(claim.observed),
+        "Tolerance": claim.tolerance,
+        "Rules out": rival,
+        "Verdict": verdict,
+    }

@@ -6,13 +6,27 @@ from typing import Any
 HOLDS = "holds"
 CORRECTED = "holds as corrected"
 FAILS = "does not reproduce"
-VERDICTS = (HOLDS, CORRECTED, FAILS)
+DEPENDS = "depends on unstated choices"
+VERDICTS = (HOLDS, CORRECTED, DEPENDS, FAILS)  # from best to worst
+KINDS = ("paper", "derived", "ours")
+PASSAGES = ("verdict", "summary", "disagreement", "undecided")
 
 CONTROL_FAILS = "fails, as it must"
 CONTROL_PASSES = "passes, but must fail"
 CONTROL_UNDEFINED = "not a number"
 
 METADATA_KEY = "hdcp_findings"
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Something asserted, which one or more checks put to the test."""
+
+    name: str
+    text: str
+    source: str
+    kind: str
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -28,10 +42,9 @@ class Claim:
     printed: str
     verdict: str
     described: str
-
-    @property
-    def ours(self) -> bool:
-        return self.source.startswith("Ours")
+    statement: str = ""
+    rival: str = ""
+    rejects_rival: bool = False
 
     @property
     def surprising(self) -> bool:
@@ -51,6 +64,8 @@ class Findings:
     controls: list[Claim] = field(default_factory=list)
     misprints: list[Misprint] = field(default_factory=list)
     settings: list[str] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
+    passages: dict[str, str] = field(default_factory=dict)
 
     def absorb(self, stored: dict[str, Any]) -> None:
         """Add findings that `dataclasses.asdict` wrote."""
@@ -58,6 +73,15 @@ class Findings:
         self.controls += [Claim(**row) for row in stored["controls"]]
         self.misprints += [Misprint(**row) for row in stored["misprints"]]
         self.settings += stored["settings"]
+        # Version 1 of the format has neither of these.
+        self.statements += [Statement(**row) for row in stored.get("statements", [])]
+        self.passages |= stored.get("passages", {})
+
+    def statement_of(self, claim: Claim) -> Statement:
+        """A check that serves no declared statement is a statement by itself."""
+        kind = "ours" if claim.source.startswith("Ours") else "paper"
+        declared = (statement for statement in self.statements if statement.name == claim.statement)
+        return next(declared, Statement(claim.claim, claim.claim, claim.source, kind))
 
     @property
     def surprises(self) -> list[Claim]:

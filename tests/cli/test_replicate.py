@@ -60,9 +60,9 @@ def replicate(*arguments):
 
 def test_outputs(first_run):
     assert (first_run / "claims.csv").read_text() == (
-        "notebook,source,claim,expected,observed,tolerance,verdict\n"
-        "01_one,Theorem 1,It is one,1,1,0,holds\n"
-        "02_two,Theorem 1,It is one,1,2,0,does not reproduce\n"
+        "notebook,source,claim,expected,observed,tolerance,verdict,statement,kind\n"
+        "01_one,Theorem 1,It is one,1,1,0,holds,It is one,paper\n"
+        "02_two,Theorem 1,It is one,1,2,0,does not reproduce,It is one,paper\n"
     )
     assert (first_run / "figures/python.txt").read_text() == sys.executable
     outputs = json.loads((first_run / "notebooks/01_one.ipynb").read_text())["cells"][3]["outputs"]
@@ -113,7 +113,7 @@ def test_a_changed_verdict_is_only_reported_under_another_model(source, out, cap
 def test_a_control_that_passes_fails_the_run_and_a_new_folder_gets_the_report(source, tmp_path):
     write(source / "01_one.ipynb", claim(1, "control=True"))
     assert replicate("--only", "01_one.ipynb") == 1
-    assert "passes, but must fail" in (tmp_path / "out/REPLICATION.md").read_text()
+    assert "passes, but must fail" in (tmp_path / "out/LEDGER.md").read_text()
     assert pd.read_csv(tmp_path / "out/claims.csv").empty
 
 

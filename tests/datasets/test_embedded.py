@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from hdcp._bundle import bundled
-from hdcp.datasets import log_returns, market_indices, read_panel, world_indices
+from hdcp.datasets import log_returns, market_indices, read_panel, state_income, world_indices
 
 
 def test_the_stand_in_is_named_as_one():
@@ -52,3 +52,9 @@ def test_rebuild_refuses_another_wheel(tmp_path):
     assert finished.returncode == 1
     assert "SHA-256" in finished.stderr
     assert list(tmp_path.iterdir()) == [wheel]
+
+
+def test_the_states_growth_has_more_series_than_rows_and_one_dominant_factor():
+    growth = np.log(state_income()).diff().loc[1970:]
+    assert growth.shape == (40, 48)
+    assert np.linalg.eigvalsh(growth.corr())[-1] == pytest.approx(37.7, abs=0.05)
