@@ -62,6 +62,7 @@ def panel_test(
 
     Examples
     --------
+    >>> import numpy as np
     >>> X = np.random.default_rng(1).standard_normal((100, 200))
     >>> X[50:, :20] += 1
     >>> result = panel_test(X)
