@@ -14,6 +14,7 @@ DOCS = Path(__file__).parents[1] / "docs"
 TABLES = {
     "reading": ("performance", "reading.measure"),  # first: a child's peak memory starts at its parent's
     "simulations": ("performance", "speed.simulations"),
+    "stopping": ("simulation", "stopping.measure"),
     "single-tests": ("performance", "speed.single_tests"),
     "detection": ("performance", "speed.detection"),
     "scaling": ("performance", "speed.scaling"),

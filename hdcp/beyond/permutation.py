@@ -5,7 +5,9 @@ then has an exact level, whatever the dependence between series and however heav
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +18,29 @@ from hdcp.results.pvalue import PValue
 
 _VALUES_PER_BATCH = 2**17
 _TIE_TOLERANCE = 1e-9
+_BETWEEN_LOOKS = 16  # permutations; by timing, fewer cost more in overhead than they save
+
+
+@dataclass
+class EarlyStop:
+    """A simulation's request to stop permuting once p > alpha is certain (Besag and Clifford, 1991).
+
+    With ``alpha=None`` only the statistic is wanted. ``stopped`` collects (statistic, p-value) of each test
+    that was cut short.
+    """
+
+    alpha: float | None
+    stopped: list[tuple[float, float]] = field(default_factory=list)
+
+    def is_settled(self, observed: Floats, resampled: Floats, n_resamples: int) -> bool:
+        if self.alpha is None:
+            return len(observed) == 1  # of several statistics, the permutations choose the one reported
+        # An ordering that is larger in every statistic is larger in any combination of them.
+        larger = (resampled >= observed).all(axis=-1).sum()
+        return bool((1 + larger) / (1 + n_resamples) > self.alpha)
+
+
+early_stop: ContextVar[EarlyStop | None] = ContextVar("early_stop", default=None)
 
 
 def permuted_statistics(
@@ -24,11 +49,13 @@ def permuted_statistics(
     n_resamples: int,
     rng: Seed,
     on_batch: Callable[[int], object] | None = None,
+    until: Callable[[Floats], bool] | None = None,
 ) -> Floats:
     """``statistic`` of ``n_resamples`` shuffled copies of ``rows``, in batches that it may overwrite."""
     check_count("n_resamples", n_resamples)
     generator = np.random.default_rng(rng)
     batch = max(1, _VALUES_PER_BATCH // rows.size)
+    batch = batch if until is None else min(batch, _BETWEEN_LOOKS)
     # One buffer serves all batches: for a large panel, fresh memory costs as much as the statistic.
     results, copies = [], np.empty((min(batch, n_resamples), *rows.shape), rows.dtype)
     for done in range(0, n_resamples, batch):
@@ -37,6 +64,8 @@ def permuted_statistics(
         results.append(statistic(rows.take(orders, axis=0, out=copies[:size], mode="clip")).copy())
         if on_batch is not None:
             on_batch(size)
+        if until is not None and until(np.concatenate(results)):
+            break
     return np.concatenate(results)
 
 
@@ -95,7 +124,11 @@ def by_permutation(
     progress: bool = False,
 ) -> PValue:
     """``statistics`` maps shuffled copies of ``rows``, ``(..., T, d)``, to ``(..., len(shares))``."""
+    stop = early_stop.get()
+    until = None if stop is None else partial(stop.is_settled, observed, n_resamples=n_resamples)
     with progress_bar(n_resamples, "permutations", progress) as advance:
-        resampled = permuted_statistics(statistics, rows, n_resamples, rng, advance)
+        resampled = permuted_statistics(statistics, rows, n_resamples, rng, advance, until)
     pvalue, part = combined_pvalue(observed, resampled, np.array(shares))
+    if stop is not None and len(resampled) < n_resamples:
+        stop.stopped.append((float(observed[part]), pvalue))
     return PValue(pvalue, "permutation", 1 / (1 + n_resamples), n_resamples, part, len(shares))

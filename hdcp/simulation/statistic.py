@@ -1,7 +1,7 @@
 """The statistics a study can compare. Each evaluates many changes on the same errors at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -149,32 +149,6 @@ class Panel(Statistic):
         return float(
             null_law(family="panel", functional=self.form.functional, weight=self.form.weight).isf(alpha)
         )
-
-
-class OwnStatistic(Statistic):
-    """A user's function of one panel, returning a number or a test result.
-
-    With ``by_pvalue`` the value kept is minus the result's p-value, so that large still means evidence.
-    """
-
-    def __init__(self, function: Callable[[Floats], Any], mu: Floats, by_pvalue: bool) -> None:
-        self.function, self.mu, self.by_pvalue = function, mu, by_pvalue
-        self.settings = (id(function), mu.tobytes(), by_pvalue)
-
-    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
-        means = (self.mu + np.outer(errors.profile, shift) for shift in shifts)
-        return np.array([[self._value(panel + mean) for panel in errors.values] for mean in means]).T
-
-    def _value(self, X: Floats) -> float:
-        result = self.function(X)
-        if not self.by_pvalue:
-            return float(getattr(result, "statistic", result))
-        if not hasattr(result, "pvalue"):
-            raise ValueError("A function that returns no p-value needs an entry in critical_values.")
-        return -float(result.pvalue)
-
-    def critical_value(self, alpha: float) -> float:
-        return float(np.nextafter(-alpha, -1))  # so that p = alpha rejects
 
 
 def _shifted_squares(Z: Floats, tent: Floats, shifts: Floats, variances: Floats) -> Floats:

@@ -11,8 +11,9 @@ from hdcp._checks import check_count, check_probability
 from hdcp.core.types import Floats, Seed
 from hdcp.simulation.draws import entropy_of, stream
 from hdcp.simulation.grid import Plan, Scenario
+from hdcp.simulation.own_statistic import OwnStatistic, Wanted
 from hdcp.simulation.rates import rejection_rate, size_corrected_rate
-from hdcp.simulation.statistic import OwnStatistic, Statistic
+from hdcp.simulation.statistic import Statistic
 from hdcp.simulation.workers import map_repetitions
 from hdcp.theory import Model
 
@@ -77,11 +78,22 @@ def power(
     batch_size: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """How often each test rejects under the models. Options and result are those of `size`.
+    """How often each test rejects under the models.
 
-    With ``size_corrected``, as in the paper, the critical value is the statistic's quantile on the same
-    noise without the change, and ``se`` includes that quantile's error. With no change the rate is then
-    ``alpha`` exactly. Otherwise each test decides as it does in `size`.
+    Parameters
+    ----------
+    size_corrected : bool
+        If true, as in the paper, the critical value is the statistic's quantile on the same noise
+        without the change, and ``se`` includes that quantile's error. With no change the rate is then
+        ``alpha`` exactly. A test that combines several statistics is ranked by its p-value. If false,
+        each test decides as it does in `size`.
+    grid, reps, alpha, critical_values, rng, n_jobs, batch_size, progress
+        As in `size`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        As from `size`.
     """
     run = partial(_run, reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress)
     if not size_corrected:
@@ -90,7 +102,7 @@ def power(
     check_count("reps", reps, minimum=int(np.ceil(1 / alpha)))
     if critical_values:
         raise ValueError("Size-corrected power finds its own critical values; pass size_corrected=False.")
-    entries = _entries(grid, by_pvalue=lambda name: False)
+    entries = _entries(grid, lambda name: "rank")
     null, changed = run(entries, (True, False))
     rates = [size_corrected_rate(*pair, alpha) for pair in zip(null, changed, strict=True)]
     return _table(entries, rates, reps)
@@ -105,8 +117,19 @@ def statistics(
     batch_size: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Every simulated value: the scenarios' labels, then ``test``, ``rep`` and ``statistic``."""
-    entries = _entries(grid, by_pvalue=lambda name: False)
+    """Every simulated value of the statistics, with the models' changes.
+
+    Parameters
+    ----------
+    grid, reps, rng, n_jobs, batch_size, progress
+        As in `size`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The scenarios' labels, then ``test``, ``rep`` and ``statistic``.
+    """
+    entries = _entries(grid, lambda name: "statistic")
     (values,) = _run(
         entries, (False,), reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress
     )
@@ -125,6 +148,20 @@ def repeat(
 ) -> list[_Result]:
     """Run any ``experiment`` many times in parallel, each with a generator of its own.
 
+    Parameters
+    ----------
+    experiment : callable
+        Takes a NumPy generator and returns anything.
+    reps, rng, n_jobs, progress
+        As in `size`.
+
+    Returns
+    -------
+    list
+        One result for each repetition, in order.
+
+    Examples
+    --------
     >>> len(repeat(lambda generator: generator.normal(), reps=10, n_jobs=1))
     10
     """
@@ -138,12 +175,12 @@ def _repeat_some(
     return [experiment(stream(entropy, repetition)) for repetition in repetitions]
 
 
-def _entries(grid: Scenario | Iterable[Scenario], by_pvalue: Callable[[str], bool]) -> list[_Entry]:
+def _entries(grid: Scenario | Iterable[Scenario], wanted: Callable[[str], Wanted]) -> list[_Entry]:
     entries = []
     for scenario in [grid] if isinstance(grid, Scenario) else grid:
         for name, test in scenario.tests.items():
             if not isinstance(test, Statistic):
-                test = OwnStatistic(test, np.asarray(scenario.model.mu), by_pvalue(name))
+                test = OwnStatistic(test, np.asarray(scenario.model.mu), wanted(name))
             entries.append(_Entry({**scenario.labels, "test": name}, scenario.model, test))
     if not entries:
         raise ValueError("The grid is empty: give at least one Scenario with one test.")
@@ -185,7 +222,7 @@ def _plain_rates(
     null: bool,
 ) -> pd.DataFrame:
     check_probability("alpha", alpha)
-    entries = _entries(grid, by_pvalue=lambda name: name not in given)
+    entries = _entries(grid, lambda name: "statistic" if name in given else alpha)
     if unknown := given.keys() - {entry.labels["test"] for entry in entries}:
         raise ValueError(f"critical_values names tests that are not in the grid: {sorted(unknown)}.")
     (values,) = run(entries, (null,))
