@@ -5,11 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import TextIO
 
 END_OF_PAPER_DATA = date(2015, 12, 31)
 
@@ -39,15 +36,20 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
 
 
 def run(args: argparse.Namespace) -> int:
+    from hdcp._files import write_changed
     from hdcp.datasets.download import PAPER_INDICES, download_closes
 
     end = args.end or (date.today() if args.start else END_OF_PAPER_DATA)
     start = args.start or date(end.year, 1, 1)
-    with _replacing(args.out) as file:
-        closes = download_closes(args.tickers or list(PAPER_INDICES), start, end, report=_report)
-        if not args.tickers:
-            closes = closes.rename(columns=PAPER_INDICES)
-        closes.to_csv(file, lineterminator="\n")
+    target = args.out.resolve()
+    if target.is_dir() or args.out.suffix.lower() != ".csv":
+        raise ValueError(f"--out must name a .csv file; got {str(args.out)!r}.")
+    if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):  # before the download, not after
+        raise OSError(f"Cannot write {args.out}: its folder is missing or read-only. Choose another --out.")
+    closes = download_closes(args.tickers or list(PAPER_INDICES), start, end, report=_report)
+    if not args.tickers:
+        closes = closes.rename(columns=PAPER_INDICES)
+    write_changed(target.parent, {target.name: closes.to_csv(lineterminator="\n").encode()})
     complete = len(closes.dropna())
     print(f"Wrote {args.out}: {closes.shape[1]} series, {len(closes)} days, {complete} with every price.")
     return 0
@@ -62,22 +64,3 @@ def _day(text: str) -> date:
 
 def _report(line: str) -> None:
     print(line, file=sys.stderr)
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[TextIO]:
-    """A draft that replaces `path` only on success. Opened first, so a bad path costs no download."""
-    if path.is_dir() or path.suffix.lower() != ".csv":
-        raise ValueError(f"--out must name a .csv file; got {str(path)!r}.")
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        file = draft.open("w", encoding="utf-8", newline="")
-    except OSError as error:
-        raise OSError(f"Cannot write {path}: {error.strerror}. Choose another --out.") from error
-    try:
-        with file:
-            yield file
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

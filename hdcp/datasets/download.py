@@ -4,7 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date, timedelta
 from time import sleep
 
@@ -36,8 +36,26 @@ def download_closes(
 ) -> pd.DataFrame:
     """Closes, adjusted for splits and dividends, by each exchange's own date; NaN where it was closed.
 
-    `start` and `end` are both included. `report` receives a line for each ticker and each retry.
-    One failed ticker fails the call: ValueError if the request is at fault, else OSError.
+    Parameters
+    ----------
+    tickers : list of str
+        Yahoo's symbols, such as ``"^FTSE"``.
+    start, end : date
+        The first and the last day; both are included.
+    report : callable
+        Receives a line for each ticker and each retry.
+
+    Returns
+    -------
+    DataFrame
+        One column for each ticker.
+
+    Raises
+    ------
+    ValueError
+        If the request is at fault. One failed ticker fails the call.
+    OSError
+        If Yahoo cannot be reached, or refuses every attempt.
     """
     _check_request(tickers, start, end)
     columns = {}
@@ -92,16 +110,22 @@ def _fetch_with_retries(ticker: str, start: date, end: date, report: Callable[[s
 def _forget_failures() -> None:
     # yfinance has no public way to do either. It would answer a retry with the failed reply it
     # remembers, and after two server faults it would report every further one as an unknown ticker.
-    yfinance.data.YfData.cache_get.cache_clear()
-    yfinance.base._tz_info_fetch_ctr = 0
+    with suppress(AttributeError):  # a later version may have neither
+        yfinance.data.YfData.cache_get.cache_clear()
+    with suppress(AttributeError):
+        yfinance.base._tz_info_fetch_ctr = 0
 
 
 def _fetch(ticker: str, start: date, end: date) -> pd.Series:
     day_after = min(end, date.today() + timedelta(days=1)) + timedelta(days=1)  # yfinance leaves `end` out
     try:
-        history = yfinance.Ticker(ticker).history(start=start, end=day_after, auto_adjust=True)
+        instrument = yfinance.Ticker(ticker)
+        history = instrument.history(start=start, end=day_after, auto_adjust=True)
     except Exception as error:  # yfinance lets through whatever its transport or its parser raises
-        raise _explain(error, ticker, start, end) from error
+        # It reports a 401 as missing prices. But the reply for an empty span does describe the ticker.
+        missing = isinstance(error, YFPricesMissingError) and not error.yahoo_reason
+        refused = missing and not instrument.history_metadata.get("exchangeTimezoneName")
+        raise _explain(error, refused, ticker, start, end) from error
     closes: pd.Series = history["Close"].dropna()
     if closes.empty:
         raise _no_prices(ticker, start, end)
@@ -109,12 +133,14 @@ def _fetch(ticker: str, start: date, end: date) -> pd.Series:
     return closes.tz_localize(None)
 
 
-def _explain(error: Exception, ticker: str, start: date, end: date) -> Exception:
+def _explain(error: Exception, refused: bool, ticker: str, start: date, end: date) -> Exception:
     status = getattr(getattr(error, "response", None), "status_code", None) or 0
     if isinstance(error, YFRateLimitError):
         return _TemporaryFailure("Yahoo is limiting the rate of requests")
     if status >= 500 or _SERVER_FAULT.search(getattr(error, "rationale", "")):
         return _TemporaryFailure("Yahoo reported a fault on its side")
+    if refused or status == 401 or re.search(r"(?i)unauthorized|invalid crumb|^'chart'$", str(error)):
+        return _TemporaryFailure("Yahoo refused the request (401 Unauthorized, or the like)")
     if isinstance(error, YFPricesMissingError):
         return _no_prices(ticker, start, end, error.yahoo_reason)
     if isinstance(error, YFTzMissingError) or status >= 400:

@@ -10,7 +10,10 @@ import yfinance
 from hdcp.datasets.download import PAUSES, download_closes
 from tests.datasets.canned_yahoo import EXCHANGES, canned_yahoo, refusal  # noqa: F401
 
+UNAUTHORIZED = '{"finance":{"result":null,"error":{"code":"Unauthorized","description":"Invalid Crumb"}}}'
 FAULTS = {
+    "unauthorized": ((401, UNAUTHORIZED), "401 Unauthorized"),
+    "unauthorized, in a chart": (refusal(401, "Invalid Crumb"), "401 Unauthorized"),
     "rate limit": ((429, "Too Many Requests"), "limiting the rate"),
     "no network": (requests.ConnectionError("down"), "check the network"),
     "no network, curl": (curl_cffi.requests.exceptions.DNSError("down"), "check the network"),
@@ -98,6 +101,12 @@ def test_a_bad_request_is_refused_before_anything_is_sent(yahoo, tickers, dates,
 
 def test_an_end_in_the_far_future_means_up_to_now():
     assert download("^FTSE", end=date.max).index[-1] == pd.Timestamp("2016-01-04")
+
+
+def test_it_carries_on_without_the_internals_of_yfinance(monkeypatch):
+    monkeypatch.setattr(yfinance.data.YfData, "cache_get", yfinance.data.YfData.get)
+    monkeypatch.delattr(yfinance, "base")
+    assert list(download("^FTSE")["^FTSE"]) == [100.25, 101.5, 103.0]
 
 
 def test_the_settings_of_yfinance_are_restored():
