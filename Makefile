@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: help replicate test lab site refresh bench lint browser-test
+.PHONY: help replicate test lab site refresh bench lint browser-test release-test
 
 help:  ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-14s %s\n", $$1, $$2 }'
@@ -21,7 +21,7 @@ site: $(VENV)/has-site  ## Build the course site into build/site
 	rm -rf build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
 
-refresh: $(VENV)/has-core  ## Rewrite notebooks/, figures/ and REPLICATION.md; ONLY="05 22" runs only those
+refresh: $(VENV)/has-core  ## Rewrite notebooks/, figures/ and the reports; ONLY="05 22" runs only those
 	$(BIN)/python -m hdcp._runner.refresh $(ONLY)
 
 bench: $(VENV)/has-bench  ## Run the benchmarks; ONLY names some of them
@@ -35,6 +35,9 @@ lint: $(VENV)/has-dev  ## Check style, types and the direction of imports
 
 browser-test: $(VENV)/has-dev site  ## Check the site and JupyterLab in Chromium
 	$(BIN)/python -m pytest -q tests/browser $(ARGS)
+
+release-test: $(VENV)/has-test  ## Check that programs, notebooks and outputs of earlier releases still work
+	$(BIN)/python -m pytest -q tests/released $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hdcp needs Python 3.11 or later; try make PYTHON=python3.11")'

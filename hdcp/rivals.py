@@ -35,6 +35,14 @@ def jirak_test(X: Any, *, sigma: Any = "mad", n_resamples: int = 999, rng: Seed 
     n_resamples : int
     rng : int or Generator
 
+    Returns
+    -------
+    ChangeTestResult
+
+    References
+    ----------
+    Jirak (2015), Uniform change point tests in high dimension.
+
     Examples
     --------
     >>> X = np.random.default_rng(1).standard_normal((60, 20))
@@ -50,7 +58,24 @@ def inspect_test(
 ) -> ChangeTestResult:
     """Wang and Samworth (2018): project on a sparse direction learned from the CUSUMs.
 
-    ``threshold`` is the soft threshold, √(½ log(d log T)) by default. See `jirak_test` for the rest.
+    Parameters
+    ----------
+    X : array-like, Series or DataFrame, shape (T, d)
+    sigma : "mad", float or one value per series
+        As in `jirak_test`.
+    n_resamples : int
+        The number of permutations.
+    rng : int or Generator
+    threshold : float, optional
+        The soft threshold; √(½ log(d log T)) by default.
+
+    Returns
+    -------
+    ChangeTestResult
+
+    References
+    ----------
+    Wang and Samworth (2018), High dimensional change point estimation via sparse projection.
     """
     sample = Sample.from_data(X)
     path = partial(_inspect_path, threshold=_threshold(threshold, sample, multiple=0.5))
@@ -62,7 +87,24 @@ def sparsified_test(
 ) -> ChangeTestResult:
     """Cho and Fryzlewicz (2015): add up the standardised CUSUMs that exceed a threshold.
 
-    The default ``threshold``, √(2 log(d log T)), is our choice. See `jirak_test` for the rest.
+    Parameters
+    ----------
+    X : array-like, Series or DataFrame, shape (T, d)
+    sigma : "mad", float or one value per series
+        As in `jirak_test`.
+    n_resamples : int
+        The number of permutations.
+    rng : int or Generator
+    threshold : float, optional
+        The default, √(2 log(d log T)), is our choice.
+
+    Returns
+    -------
+    ChangeTestResult
+
+    References
+    ----------
+    Cho and Fryzlewicz (2015), Multiple-change-point detection for high dimensional time series.
     """
     sample = Sample.from_data(X)
     path = partial(_sparsified_path, threshold=_threshold(threshold, sample, multiple=2))
@@ -74,8 +116,26 @@ def double_cusum_test(
 ) -> ChangeTestResult:
     """Cho (2016): a second CUSUM, across the ordered CUSUMs of the series.
 
-    ``phi`` runs from 0 (best for sparse changes) to 1 (dense). ``trim`` leaves out that many locations at
-    each end. See `jirak_test` for the rest.
+    Parameters
+    ----------
+    X : array-like, Series or DataFrame, shape (T, d)
+    sigma : "mad", float or one value per series
+        As in `jirak_test`.
+    n_resamples : int
+        The number of permutations.
+    rng : int or Generator
+    phi : float
+        From 0, best for sparse changes, to 1, for dense ones.
+    trim : int
+        The number of locations left out at each end.
+
+    Returns
+    -------
+    ChangeTestResult
+
+    References
+    ----------
+    Cho (2016), Change-point detection in panel data via double CUSUM statistic.
     """
     if not (isinstance(phi, Real) and 0 <= float(phi) <= 1):
         raise ValueError(f"phi must be a number from 0 to 1; got {phi!r}.")

@@ -1,6 +1,8 @@
 """The examples in the README and the manual run, and the links in every page and notebook lead somewhere."""
 
 import doctest
+import pkgutil
+import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -60,3 +62,10 @@ def test_links(page):
     links = [urlsplit(token.attrs.get("href") or token.attrs.get("src") or "") for token in inline]
     files = {unquote(link.path) for link in links if not link.scheme}
     assert [file for file in files if not (page.parent / file).exists()] == []
+
+
+def test_the_table_of_equations_names_real_functions():
+    rows = re.findall(r"(?m)^\|.*", (ROOT / "docs/paper.md").read_text(encoding="utf-8"))
+    names = set(re.findall(r"`([\w.]+)`", " ".join(rows))) - {"hdcp"}
+    assert len(names) > 30
+    assert all(callable(pkgutil.resolve_name(f"hdcp.{name}")) for name in names)

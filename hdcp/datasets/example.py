@@ -16,6 +16,21 @@ def example_closes(path: str | Path | None = None, year: int = 2015) -> pd.DataF
 
     ``attrs["notes"]`` says what was left out, as for `read_panel`.
 
+    Parameters
+    ----------
+    path : str or Path, optional
+        A file that `read_panel` can read.
+    year : int
+
+    Returns
+    -------
+    DataFrame
+
+    Raises
+    ------
+    ValueError
+        If the file has no dates, one series only, or too few days of that year.
+
     Examples
     --------
     >>> example_closes().shape

@@ -21,6 +21,19 @@ _integrated_bridge = lru_cache(maxsize=256)(IntegratedBridge)
 def sup_bridge(d: int = 1) -> Law:
     """The supremum of a sum of d squared Brownian bridges (Kiefer's law).
 
+    Parameters
+    ----------
+    d : int
+        The number of bridges.
+
+    Returns
+    -------
+    Law
+
+    References
+    ----------
+    Kiefer (1959); Aston and Kirch, Corollary 2.3.
+
     Examples
     --------
     >>> print(sup_bridge().isf([0.10, 0.05, 0.01]).round(4))
@@ -35,6 +48,19 @@ def sup_bridge(d: int = 1) -> Law:
 def integrated_bridge(d: int = 1) -> Law:
     """The integral over [0, 1] of a sum of d squared Brownian bridges.
 
+    Parameters
+    ----------
+    d : int
+        The number of bridges.
+
+    Returns
+    -------
+    Law
+
+    References
+    ----------
+    Aston and Kirch, Corollary 2.3.
+
     Examples
     --------
     >>> print(f"{integrated_bridge().ppf(0.95):.4f}")
@@ -47,6 +73,14 @@ def integrated_bridge(d: int = 1) -> Law:
 def bridge_range() -> Law:
     """The squared range, (max B − min B)², of one Brownian bridge (Kuiper's law, squared).
 
+    Returns
+    -------
+    Law
+
+    References
+    ----------
+    Kuiper (1960).
+
     Examples
     --------
     >>> print(f"{bridge_range().ppf(0.95) ** 0.5:.4f}")
@@ -58,6 +92,14 @@ def bridge_range() -> Law:
 
 def sup_panel() -> Law:
     """The one-sided supremum of √2 (1−t)² W(t²/(1−t)²), the limit in Theorem 3.1.
+
+    Returns
+    -------
+    Law
+
+    References
+    ----------
+    Horváth and Hušková (2012); Aston and Kirch, Theorem 3.1.
 
     Examples
     --------

@@ -26,19 +26,57 @@ class Law(ABC):
         return 0.0
 
     def cdf(self, x: ArrayLike) -> Floats:
-        """The probability of a value at most x."""
+        """The probability of a value at most x.
+
+        Parameters
+        ----------
+        x : float or array
+
+        Returns
+        -------
+        float or ndarray
+        """
         return _apply(lambda x: self._bounded_tails(x)[0], x)
 
     def sf(self, x: ArrayLike) -> Floats:
-        """The probability of a value above x: the p-value of the statistic x."""
+        """The probability of a value above x: the p-value of the statistic x.
+
+        Parameters
+        ----------
+        x : float or array
+
+        Returns
+        -------
+        float or ndarray
+        """
         return _apply(lambda x: self._bounded_tails(x)[1], x)
 
     def ppf(self, q: ArrayLike) -> Floats:
-        """The inverse of ``cdf``."""
+        """The inverse of ``cdf``.
+
+        Parameters
+        ----------
+        q : float or array
+            Probabilities.
+
+        Returns
+        -------
+        float or ndarray
+        """
         return _apply(lambda q: self._quantile(q, 1 - q), _probabilities(q))
 
     def isf(self, q: ArrayLike) -> Floats:
-        """The inverse of ``sf``: the critical value at level q, infinite if q is below ``floor``."""
+        """The inverse of ``sf``: the critical value at level q, infinite if q is below ``floor``.
+
+        Parameters
+        ----------
+        q : float or array
+            Probabilities.
+
+        Returns
+        -------
+        float or ndarray
+        """
         return _apply(lambda q: self._quantile(1 - q, q), _probabilities(q))
 
     @abstractmethod

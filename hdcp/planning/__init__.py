@@ -58,6 +58,10 @@ def power(
         For the panel test, how many series share the change equally; all by default. A change inflates
         its series' variance estimates, which costs more when it is confined to a few.
 
+    Returns
+    -------
+    float or ndarray
+
     Examples
     --------
     >>> print(power([0.4, 0.8], 100).round(2))
@@ -82,10 +86,24 @@ def detectable_change(
     method: Method = "auto",
     n_changed: int | None = None,
 ) -> float:
-    """The smallest size of change that T rows detect with the given power. Options are as in `power`.
+    """The smallest size of change that T rows detect with the given power.
 
     The result is infinite if no change is large enough. That happens in short samples, because a change
     inflates the estimated variances along with the CUSUM.
+
+    Parameters
+    ----------
+    T : int
+        The number of rows.
+    power : float
+        The power wanted, above ``alpha``.
+    test, d, theta, alpha, variance, method, n_changed
+        As in `power`.
+
+    Returns
+    -------
+    float
+        In the units of ``size`` in `power`.
 
     Examples
     --------
@@ -118,9 +136,27 @@ def required_length(
     method: Method = "auto",
     n_changed: int | None = None,
 ) -> int:
-    """The number of rows at which the power against this size reaches the target. Options are as in `power`.
+    """The number of rows at which the power against this size reaches the target.
 
     The result is never below the least T that `power` accepts.
+
+    Parameters
+    ----------
+    size : float
+        The change, as in `power`.
+    power : float
+        The power wanted, above ``alpha``.
+    test, d, theta, alpha, variance, method, n_changed
+        As in `power`.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    ValueError
+        If more than a billion rows are needed.
 
     Examples
     --------

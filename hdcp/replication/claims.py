@@ -90,15 +90,42 @@ class Claims:
         self.findings.statements.append(self._statement)
 
     def equal(self, text: str, *, expected: object, observed: object, **options: Unpack[_Options]) -> None:
-        """Claim ``|observed - expected| <= tolerance``. Lists match item by item, strings exactly."""
+        """Claim ``|observed - expected| <= tolerance``. Lists match item by item, strings exactly.
+
+        Parameters
+        ----------
+        text : str
+            What is compared.
+        expected, observed
+        **options
+            See `Claims`.
+        """
         self._record(text, "=", expected, observed, **options)
 
     def at_least(self, text: str, *, expected: float, observed: float, **options: Unpack[_Options]) -> None:
-        """Claim ``observed >= expected - tolerance``."""
+        """Claim ``observed >= expected - tolerance``.
+
+        Parameters
+        ----------
+        text : str
+            What is compared.
+        expected, observed
+        **options
+            See `Claims`.
+        """
         self._record(text, "≥", expected, observed, **options)
 
     def at_most(self, text: str, *, expected: float, observed: float, **options: Unpack[_Options]) -> None:
-        """Claim ``observed <= expected + tolerance``."""
+        """Claim ``observed <= expected + tolerance``.
+
+        Parameters
+        ----------
+        text : str
+            What is compared.
+        expected, observed
+        **options
+            See `Claims`.
+        """
         self._record(text, "≤", expected, observed, **options)
 
     def across(self, text: str, outcomes: Iterable[bool], *, described: str = records.HOLDS) -> None:
@@ -122,11 +149,21 @@ class Claims:
         self.findings.claims[-1] = replace(check, verdict=verdict, observed=f"{sum(true)} of {len(true)}")
 
     def misprint(self, where: str, printed: str, corrected: str) -> None:
-        """List a misprint in the report: its place, what is printed and what is meant."""
+        """List a misprint in the report: its place, what is printed and what is meant.
+
+        Parameters
+        ----------
+        where, printed, corrected : str
+        """
         self.findings.misprints.append(Misprint(where, printed, corrected))
 
     def setting(self, text: str) -> None:
-        """List in the ledger a choice of ours, made where the paper is silent."""
+        """List in the ledger a choice of ours, made where the paper is silent.
+
+        Parameters
+        ----------
+        text : str
+        """
         self.findings.settings.append(text)
 
     def report(self, passage: str, markdown: str) -> None:

@@ -17,6 +17,10 @@ def repetitions(profile: str, paper: int = 1000) -> int:
     paper : int
         The repetitions of the committed run.
 
+    Returns
+    -------
+    int
+
     Examples
     --------
     >>> repetitions("quick"), repetitions("precise", paper=400)

@@ -30,8 +30,25 @@ def cluster(address: str, *, timeout: float = 5.0) -> Iterator[None]:
     """Run the studies inside this block on the Dask scheduler at ``address``.
 
     The scheduler and every worker need the same hdcp and NumPy as this process; then the results equal
-    the local ones exactly. Raises ConnectionError if the scheduler or a first worker does not answer
-    within ``timeout`` seconds, and ValueError if an installation differs.
+    the local ones exactly.
+
+    Parameters
+    ----------
+    address : str
+        Such as ``"tcp://127.0.0.1:8786"``.
+    timeout : float
+        Seconds to wait for the scheduler and for a first worker.
+
+    Returns
+    -------
+    context manager
+
+    Raises
+    ------
+    ConnectionError
+        If the scheduler or a first worker does not answer in time.
+    ValueError
+        If an installation differs.
     """
     try:
         from distributed import Client

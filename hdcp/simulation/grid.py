@@ -20,6 +20,14 @@ class Scenario:
 
     A test is a `Projection`, `RandomProjection` or `Panel`, or any function of a ``(T, d)`` array that
     returns a number (large under a change) or a result with ``statistic`` and ``pvalue``.
+
+    Parameters
+    ----------
+    model : Model
+    tests : mapping
+        The tests by name.
+    **labels
+        Further columns of the result.
     """
 
     def __init__(
@@ -39,7 +47,7 @@ class Scenario:
 class _Group:
     """Statistics with the same settings under the same errors, each with its change."""
 
-    members: list[Statistic] = field(default_factory=list)
+    peers: list[Statistic] = field(default_factory=list)
     shifts: list[Floats] = field(default_factory=list)
     columns: list[int] = field(default_factory=list)
 
@@ -64,7 +72,7 @@ class Plan:
             self._models.setdefault(errors, model)
             groups = self._groups.setdefault(draws, {}).setdefault(errors, {})
             group = groups.setdefault(statistic.settings, _Group())
-            group.members.append(statistic)
+            group.peers.append(statistic)
             group.shifts.append(shift)
             group.columns.append(self._columns[pair])
         return self._columns[pair]
@@ -76,7 +84,7 @@ class Plan:
             models = [self._models[key] for key in sharing]
             T, noise = models[0].T, models[0].noise
             n_factors = max(model.noise.loadings.shape[1] for model in models)
-            widest = max(len(group.members) for groups in sharing.values() for group in groups.values())
+            widest = max(len(group.peers) for groups in sharing.values() for group in groups.values())
             step = batch_size or max(1, _VALUES_PER_BATCH // (T * max(noise.d, n_factors, widest)))
             for start in range(0, len(repetitions), step):
                 rows = slice(start, start + step)
@@ -84,6 +92,6 @@ class Plan:
                 for model, groups in zip(models, sharing.values(), strict=True):
                     errors = Errors(draws, model)
                     for group in groups.values():
-                        values = group.members[0].evaluate(group.members, errors, np.array(group.shifts))
+                        values = group.peers[0].evaluate(group.peers, errors, np.array(group.shifts))
                         results[rows, group.columns] = values
         return results

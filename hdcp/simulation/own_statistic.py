@@ -22,7 +22,7 @@ class OwnStatistic(Statistic):
         self.settings = (id(function), mu.tobytes(), wanted)
         self._may_stop_early = True
 
-    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
         means = (self.mu + np.outer(errors.profile, shift) for shift in shifts)
         # Permutation p-values tie. A tiny random number, the same with and without the change, orders them.
         repetitions = list(zip(errors.values, 1e-9 * errors.draws.directions[:, 0], strict=True))

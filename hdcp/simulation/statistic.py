@@ -26,19 +26,19 @@ class Statistic(ABC):
     settings: Hashable
 
     @abstractmethod
-    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
-        """The statistic of ``members[i]`` on errors + g·``shifts[i]``, one row for each repetition."""
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        """The statistic of ``peers[i]`` on errors + g·``shifts[i]``, one row for each repetition."""
 
     @abstractmethod
     def critical_value(self, alpha: float) -> float:
         """The test rejects above this."""
 
     def identity(self) -> Hashable:
-        """Equal for statistics that give the same value on every panel."""
+        # Equal for statistics that give the same value on every panel.
         return self.settings
 
     def check(self, noise: Noise) -> None:  # noqa: B027
-        """Raise ValueError if this statistic is undefined under ``noise``."""
+        pass  # raises ValueError where a statistic is undefined under this noise
 
 
 class _Projecting(Statistic):
@@ -62,8 +62,13 @@ class _Projecting(Statistic):
 class Projection(_Projecting):
     """The projection statistic along a fixed ``direction``.
 
-    ``variance`` is ``"known"`` (the model's τ²), ``"pooled"`` or ``"split"``. The other options are those
-    of `hdcp.projection_test`.
+    Parameters
+    ----------
+    direction : array, shape (d,)
+    variance : {"known", "pooled", "split"}
+        The model's τ², or an estimate of Lemma 2.2.
+    change, functional, weight
+        As in `hdcp.projection_test`.
     """
 
     def __init__(
@@ -87,12 +92,22 @@ class Projection(_Projecting):
         if noise.variance_along(self.direction) <= 1e-24 * (self.direction**2 @ noise.variances):
             raise ValueError("The direction is zero or cancels all the noise, so its statistic is undefined.")
 
-    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
-        return self._statistics(errors, np.array([member.direction for member in members]), shifts)
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+        return self._statistics(errors, np.array([peer.direction for peer in peers]), shifts)
 
 
 class RandomProjection(_Projecting):
-    """The projection statistic along a fresh M^(−1/2)r each repetition; M is ``scale`` or I."""
+    """The projection statistic along a fresh M^(−1/2)r each repetition; M is ``scale`` or I.
+
+    Parameters
+    ----------
+    variance : {"known", "pooled", "split"}
+        The model's τ², or an estimate of Lemma 2.2.
+    scale : Noise, matrix or vector of variances, optional
+        The assumed covariance M; the identity by default.
+    change, functional, weight
+        As in `hdcp.projection_test`.
+    """
 
     def __init__(
         self,
@@ -107,7 +122,7 @@ class RandomProjection(_Projecting):
         self.scale = None if scale is None else as_noise(scale)
         self.settings = (self.settings, self.scale)
 
-    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
         directions = errors.draws.directions[:, None, :]
         if self.scale is not None:
             directions = self.scale.inverse_root(directions)
@@ -117,7 +132,12 @@ class RandomProjection(_Projecting):
 class Panel(Statistic):
     """The panel statistic.
 
-    ``variance`` is ``"known"`` (σ² = s² + Φ²), ``"noise"`` (s² alone), ``"pooled"`` or ``"split"``.
+    Parameters
+    ----------
+    variance : {"known", "noise", "pooled", "split"}
+        σ² = s² + Φ², s² alone, or an estimate of Lemma 2.2 for each series.
+    functional, weight
+        As in `hdcp.panel_test`.
     """
 
     def __init__(
@@ -132,7 +152,7 @@ class Panel(Statistic):
         if self.variance == "noise" and not noise.s.any():
             raise ValueError("variance='noise' needs independent noise (s > 0) in the model.")
 
-    def evaluate(self, members: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
+    def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
         noise, tent = errors.noise, cusum_of_centred(errors.centred_profile[:, None])
         if self.variance in ("known", "noise"):
             variances = (noise.variances if self.variance == "known" else noise.s**2)[None, :]

@@ -17,19 +17,56 @@ Shape: TypeAlias = Callable[[Floats], ArrayLike]
 
 
 def abrupt(theta: float = 0.5) -> Shape:
-    """g for one change after the fraction ``theta`` of the rows."""
+    """g for one change after the fraction ``theta`` of the rows.
+
+    Parameters
+    ----------
+    theta : float
+        Strictly between 0 and 1.
+
+    Returns
+    -------
+    callable
+        The shape g, for `Model`.
+    """
     check_probability("theta", theta)
     return partial(_between, theta, 1.0)
 
 
 def epidemic(start: float = 0.25, end: float = 0.75) -> Shape:
-    """g that is 1 on (start, end] and 0 elsewhere."""
+    """g that is 1 on (start, end] and 0 elsewhere.
+
+    Parameters
+    ----------
+    start : float
+        A fraction of the sample.
+    end : float
+        A later fraction, at most 1.
+
+    Returns
+    -------
+    callable
+        The shape g, for `Model`.
+    """
     _check_span(start, end)
     return partial(_between, start, end)
 
 
 def gradual(start: float = 0.0, end: float = 1.0) -> Shape:
-    """g that climbs in a straight line from 0 at ``start`` to 1 at ``end``."""
+    """g that climbs in a straight line from 0 at ``start`` to 1 at ``end``.
+
+    Parameters
+    ----------
+    start : float
+        A fraction of the sample.
+    end : float
+        A later fraction, at most 1.
+
+    Returns
+    -------
+    callable
+        The shape g, for `Model`.
+    """
     _check_span(start, end)
     return partial(np.interp, xp=(start, end), fp=(0.0, 1.0))
 
@@ -50,7 +87,20 @@ HALF_WAY = abrupt()
 class Model:
     """A panel of T rows: ``mu`` plus the change ``delta`` with shape ``g``, plus ``noise``.
 
-    ``delta`` and ``mu`` are one number for all series or one each. ``g`` is any function on [0, 1].
+    Parameters
+    ----------
+    T : int
+        The number of rows.
+    noise : Noise
+        The errors, with covariance Σ.
+    delta, mu : float or array, shape (d,)
+        The change Δ and the mean μ before it.
+    g : callable
+        The shape of the change, on [0, 1]; one step half-way by default.
+
+    References
+    ----------
+    Aston and Kirch, equation 1.1.
 
     Examples
     --------
@@ -83,11 +133,28 @@ class Model:
         return values
 
     def mean(self) -> Floats:
-        """The ``(T, d)`` panel without its noise."""
+        """The ``(T, d)`` panel without its noise.
+
+        Returns
+        -------
+        ndarray, shape (T, d)
+        """
+        # (1.1)  X_t = μ + Δ·g(t/T) + e_t
         return np.asarray(np.asarray(self.mu) + np.outer(self.profile, np.asarray(self.delta)))
 
     def sample(self, *, rng: Seed = 0, reps: int | None = None) -> Floats:
-        """One panel ``(T, d)``, or ``reps`` of them stacked."""
+        """One panel ``(T, d)``, or ``reps`` of them stacked.
+
+        Parameters
+        ----------
+        rng : int or Generator
+        reps : int, optional
+            How many panels to draw.
+
+        Returns
+        -------
+        ndarray, shape (T, d) or (reps, T, d)
+        """
         generator, noise = np.random.default_rng(rng), self.noise
         rows = (self.T,) if reps is None else (reps, self.T)
         own = noise.innovations.draw(generator, (*rows, noise.d))

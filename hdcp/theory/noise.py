@@ -35,6 +35,17 @@ class Innovations:
             raise ValueError(f"{self.law!r} innovations need a finite df above {least}; got {self.df!r}.")
 
     def draw(self, generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        """Independent draws from this law.
+
+        Parameters
+        ----------
+        generator : Generator
+        shape : tuple of int
+
+        Returns
+        -------
+        ndarray
+        """
         if self.df is None:
             return generator.standard_normal(shape)
         if self.law == "t":
@@ -81,7 +92,21 @@ class Noise:
     def independent(
         cls, s: ArrayLike = 1.0, *, d: int | None = None, innovations: Innovations = GAUSSIAN
     ) -> Noise:
-        """Case C.1. Give ``d`` when ``s`` is one number."""
+        """Case C.1. Give ``d`` when ``s`` is one number.
+
+        Parameters
+        ----------
+        s : float or array, shape (d,)
+            The standard deviations of the series' own noise.
+        d : int
+            The number of series.
+        innovations : Innovations
+            Gaussian by default.
+
+        Returns
+        -------
+        Noise
+        """
         (scales,) = _vectors(d, s)
         return cls(scales, np.empty((len(scales), 0)), innovations)
 
@@ -89,26 +114,78 @@ class Noise:
     def fully_dependent(
         cls, Phi: ArrayLike = 1.0, *, d: int | None = None, innovations: Innovations = GAUSSIAN
     ) -> Noise:
-        """Case C.2: one common factor and nothing else."""
+        """Case C.2: one common factor and nothing else.
+
+        Parameters
+        ----------
+        Phi : float or array, shape (d,)
+            The loadings Φ on the common factor.
+        d : int
+            The number of series.
+        innovations : Innovations
+            Gaussian by default.
+
+        Returns
+        -------
+        Noise
+        """
         return cls.mixed(0.0, Phi, d=d, innovations=innovations)
 
     @classmethod
     def mixed(
         cls, s: ArrayLike, Phi: ArrayLike, *, d: int | None = None, innovations: Innovations = GAUSSIAN
     ) -> Noise:
-        """Case C.3: independent noise of size ``s`` plus one common factor with loadings ``Phi``."""
+        """Case C.3: each series' own noise plus one common factor.
+
+        Parameters
+        ----------
+        s : float or array, shape (d,)
+            The standard deviations of the series' own noise.
+        Phi : float or array, shape (d,)
+            The loadings Φ on the common factor.
+        d : int
+            The number of series.
+        innovations : Innovations
+            Gaussian by default.
+
+        Returns
+        -------
+        Noise
+        """
         scales, loadings = _vectors(d, s, Phi)
         return cls(scales, loadings[:, None], innovations)
 
     @classmethod
     def from_loadings(cls, loadings: ArrayLike, *, innovations: Innovations = GAUSSIAN) -> Noise:
-        """Assumption A.1 in general: the columns of the ``(d, r)`` matrix are the paper's a_j."""
+        """Assumption A.1 in general: the columns of the ``(d, r)`` matrix are the paper's a_j.
+
+        Parameters
+        ----------
+        loadings : array, shape (d, r)
+        innovations : Innovations
+            Gaussian by default.
+
+        Returns
+        -------
+        Noise
+        """
         matrix = np.asarray(loadings, dtype=float)
         return cls(np.zeros(matrix.shape[:1]), matrix, innovations)
 
     @classmethod
     def from_covariance(cls, covariance: ArrayLike, *, innovations: Innovations = GAUSSIAN) -> Noise:
-        """Noise with this positive definite matrix, or with these variances and no dependence."""
+        """Noise with this positive definite matrix, or with these variances and no dependence.
+
+        Parameters
+        ----------
+        covariance : array, shape (d, d) or (d,)
+        innovations : Innovations
+            Gaussian by default.
+
+        Returns
+        -------
+        Noise
+        """
         matrix = np.asarray(covariance, dtype=float)
         if matrix.ndim == 1 and (matrix > 0).all():
             return cls.independent(np.sqrt(matrix), innovations=innovations)
@@ -126,18 +203,46 @@ class Noise:
         return np.asarray(self.s**2 + np.vecdot(self.loadings, self.loadings))
 
     def covariance(self) -> Floats:
-        """Σ as a d-by-d matrix. Nothing else in this class forms one."""
+        """Σ as a d-by-d matrix. Nothing else in this class forms one.
+
+        Returns
+        -------
+        ndarray, shape (d, d)
+        """
         return np.diag(self.s**2) + self.loadings @ self.loadings.T
 
     def variance_along(self, p: ArrayLike) -> Floats:
-        """τ²(p) = p′Σp, for each row of ``p``."""
+        """τ²(p) = p′Σp, for each row of ``p``.
+
+        Parameters
+        ----------
+        p : array, shape (..., d)
+            The directions, one in each row.
+
+        Returns
+        -------
+        float or ndarray
+
+        References
+        ----------
+        Aston and Kirch, equation 2.4.
+        """
         rows = self.vectors("The direction", p)
         return np.asarray(
             np.sum((rows * self.s) ** 2, axis=-1) + np.sum((rows @ self.loadings) ** 2, axis=-1)
         )
 
     def solve(self, v: ArrayLike) -> Floats:
-        """Σ⁻¹v for each row of ``v``; the pseudo-inverse if Σ is singular."""
+        """Σ⁻¹v for each row of ``v``; the pseudo-inverse if Σ is singular.
+
+        Parameters
+        ----------
+        v : array, shape (..., d)
+
+        Returns
+        -------
+        ndarray, shape (..., d)
+        """
         rows = self.vectors("The vector", v)
         if self.s.any():
             return self._factor_model.solve(rows)
@@ -145,7 +250,12 @@ class Noise:
         return rows @ basis / roots**2 @ basis.T
 
     def inverse_diagonal(self) -> Floats:
-        """The diagonal of Σ⁻¹."""
+        """The diagonal of Σ⁻¹.
+
+        Returns
+        -------
+        ndarray, shape (d,)
+        """
         if self.s.any():
             model = self._factor_model
             return (1 - model.directions**2 @ (1 - 1 / model.strengths)) / self.s**2
@@ -153,7 +263,16 @@ class Noise:
         return basis**2 @ roots**-2
 
     def inverse_root(self, v: ArrayLike) -> Floats:
-        """Wv for a W with WW′ = Σ⁻¹. For a uniformly random v this has the law of Σ^(−1/2)v."""
+        """Wv for a W with WW′ = Σ⁻¹. For a uniformly random v this has the law of Σ^(−1/2)v.
+
+        Parameters
+        ----------
+        v : array, shape (..., d)
+
+        Returns
+        -------
+        ndarray, shape (..., d)
+        """
         rows = self.vectors("The vector", v)
         if self.s.any():
             model = self._factor_model
@@ -165,7 +284,16 @@ class Noise:
         return rows @ basis / roots @ basis.T
 
     def noise_free_part(self, v: ArrayLike) -> Floats:
-        """The part of ``v`` along which there is no noise: 0 unless Σ is singular."""
+        """The part of ``v`` along which there is no noise: 0 unless Σ is singular.
+
+        Parameters
+        ----------
+        v : array, shape (..., d)
+
+        Returns
+        -------
+        ndarray, shape (..., d)
+        """
         rows = self.vectors("The vector", v)
         if self.s.any():
             return np.zeros_like(rows)
@@ -175,7 +303,17 @@ class Noise:
         return np.asarray(part * np.expand_dims(real, -1))
 
     def mix(self, own: Floats, common: Floats) -> Floats:
-        """The errors from innovations ``(..., T, d)`` and ``(..., T, r)``."""
+        """The errors from innovations ``(..., T, d)`` and ``(..., T, r)``.
+
+        Parameters
+        ----------
+        own, common : ndarray
+            The innovations of the series and of the factors.
+
+        Returns
+        -------
+        ndarray, shape (..., T, d)
+        """
         errors = own * self.s
         if self.loadings.shape[1] > 1:
             errors += common @ self.loadings.T
@@ -184,7 +322,23 @@ class Noise:
         return errors
 
     def vectors(self, name: str, v: ArrayLike) -> Floats:
-        """``v`` as an array with one finite entry per series in its last axis."""
+        """``v`` as an array with one finite entry per series in its last axis.
+
+        Parameters
+        ----------
+        v : array, shape (..., d)
+        name : str
+            What to call ``v`` in an error message.
+
+        Returns
+        -------
+        ndarray, shape (..., d)
+
+        Raises
+        ------
+        ValueError
+            If ``v`` has another shape or is not finite.
+        """
         rows = np.asarray(v, dtype=float)
         if rows.shape[-1:] != (self.d,) or not np.isfinite(rows).all():
             raise ValueError(

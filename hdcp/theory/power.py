@@ -31,6 +31,10 @@ def limiting_power(signal: ArrayLike, *, theta: float = 0.5, alpha: float = 0.05
     alpha : float
         The level.
 
+    Returns
+    -------
+    float or ndarray
+
     Examples
     --------
     >>> print(limiting_power([0, 2, 50**0.5, 10]).round(3))
@@ -73,6 +77,10 @@ def limiting_panel_power(
         The number of series, with the critical value that gives level α for that d. By default d → ∞,
         where V tends to the limit of Theorem 3.1 plus the squared tent.
 
+    Returns
+    -------
+    float or ndarray
+
     Examples
     --------
     >>> print(limiting_panel_power([0, 2, 4], d=200).round(2))
@@ -93,7 +101,7 @@ def _panel_rate(d: int, theta: float, alpha: float) -> Callable[[float], float]:
 
 
 def cone_half_angle(d: int, *, signal: float | None = None, theta: float = 0.5, alpha: float = 0.05) -> float:
-    """The angle, in radians, within which a projection beats the panel test on d independent series.
+    """The angle, in radians, at which a projection and the panel test on d independent series are equal.
 
     The angle is between the change and the search direction, after both are standardised.
 
@@ -106,6 +114,15 @@ def cone_half_angle(d: int, *, signal: float | None = None, theta: float = 0.5, 
         where the curves of Figure 2.2 cross. The result is 0 if the panel test beats the oracle.
     theta, alpha
         As in `limiting_panel_power`. They matter only with ``signal``.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    ValueError
+        If at this signal the panel test's power is too near the level, or 1, to compare.
 
     Examples
     --------

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hdcp.course import check
+from hdcp.course import check, seal
 
 
 @pytest.mark.parametrize(
@@ -42,3 +42,17 @@ def test_a_faulty_exercise_is_refused():
         check(1, np.nan)
     with pytest.raises(ValueError, match="tolerance"):
         check(1, 1, tolerance=-1)
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected", "printed"),
+    [
+        (1 / 3, 1 / 3, "Correct"),
+        ([[1, 2], [3, 4]], [[1, 2], [3, 4]], "Correct"),
+        (1, 4, "Not yet: 1 is too low."),
+        ([1, 2], [2, 4], "Not yet: not every entry is right."),
+    ],
+)
+def test_a_sealed_answer_is_checked_but_not_given_away(answer, expected, printed, capsys):
+    check(answer, seal(expected))
+    assert capsys.readouterr().out.strip() == printed
