@@ -17,6 +17,7 @@ TABLES = {
     "stopping": ("simulation", "stopping.measure"),
     "single-tests": ("performance", "speed.single_tests"),
     "detection": ("performance", "speed.detection"),
+    "memory": ("performance", "speed.memory"),
     "scaling": ("performance", "speed.scaling"),
     "accuracy": ("performance", "accuracy.measure"),
     "size": ("calibration", "calibration.permutation_size"),

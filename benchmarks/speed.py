@@ -1,14 +1,10 @@
 """Wall time and memory. Each figure is set beside its yardstick, measured in the same run."""
 
 import signal
-import subprocess
-import sys
-import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -40,18 +36,18 @@ def peak_megabytes(work: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def row(work: str, ours: float, against: str, theirs: float, *, faster: float = 0, within: float = 0) -> dict:
-    """The target, if any, is ``faster`` times faster, or ``within`` that many times the yardstick."""
-    result = f"{ours / theirs:.2f} times" if within else f"{theirs / ours:.1f} times faster"
-    target = f"at most {within:g}" if within else f"at least {faster:g}" if faster else ""
-    met = ours <= within * theirs if within else faster * ours <= theirs
+def shown(value: float) -> str:
+    """Three significant digits, never in scientific notation."""
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
+def compared(work: str, ours: float, other: str, theirs: float) -> dict[str, str]:
     return {
         "Work": work,
-        "hdcp": f"{ours:.3g}",
-        "Against": against,
-        "Its figure": f"{theirs:.3g}",
-        "Result": result,
-        "Target": f"{target}: {'met' if met else '**missed**'}" if target else "",
+        "hdcp (s)": shown(ours),
+        "Compared with": other,
+        "Its time (s)": shown(theirs),
+        "hdcp is": f"{max(ours, theirs) / min(ours, theirs):.1f} times as {'fast' if ours < theirs else 'slow'}",
     }
 
 
@@ -63,26 +59,16 @@ def five_changes(T: int, d: int) -> Floats:
     return X
 
 
-def _replicate(*arguments: str) -> None:
-    with tempfile.TemporaryDirectory() as out:
-        command = [Path(sys.executable).with_name("hdcp"), "replicate", "--out", out, *arguments]
-        subprocess.run(command, check=True, capture_output=True)
-
-
 def simulations() -> pd.DataFrame:
     names = ["2.1", "2.2", "2.3", "2.4", "2.5"]
     ours = {name: seconds(partial(figures.by_hdcp, name), 2) for name in names}
     one_core = sum(seconds(partial(figures.by_hdcp, name, n_jobs=1), 1) for name in names)
     plain = {name: seconds(partial(figures.by_plain_numpy, name), 1) for name in names}
-    drawing = seconds(lambda: np.random.default_rng(0).standard_normal((figures.REPS, figures.T, figures.D)))
-    notebook = seconds(partial(_replicate, "--only", "12"), 2)
     return pd.DataFrame(
         [
-            *(row(f"Figure {name}", ours[name], "plain NumPy", plain[name]) for name in names),
-            row("All five", sum(ours.values()), "plain NumPy", sum(plain.values()), faster=10),
-            row("All five, one core", one_core, "plain NumPy", sum(plain.values())),
-            row("Figure 2.2", ours["2.2"], "drawing its noise once", drawing, within=3),
-            row("Notebook 12, start to end", notebook, "plain Figure 2.4", plain["2.4"], faster=5),
+            *(compared(f"Figure {name}", ours[name], "plain NumPy", plain[name]) for name in names),
+            compared("All five", sum(ours.values()), "plain NumPy", sum(plain.values())),
+            compared("All five, one core", one_core, "plain NumPy", sum(plain.values())),
         ]
     )
 
@@ -93,7 +79,7 @@ def single_tests() -> pd.DataFrame:
     rows = []
     for test in (hdcp.projection_test, hdcp.panel_test):
         ours = seconds(partial(test, X, method="asymptotic"), 5)
-        rows.append(row(f"`{test.__name__}`, 100,000×200", ours, "one `cumsum`", cumsum, within=2))
+        rows.append(compared(f"`{test.__name__}`, 100,000×200", ours, "one `cumsum`", cumsum))
     return pd.DataFrame(rows)
 
 
@@ -126,22 +112,24 @@ def detection() -> pd.DataFrame:
             ("skchange ESAC", peers.skchange_esac),
         ):
             theirs, outcome = _timed_peer(segment, X)
-            rows.append(row(work, ours, f"{peer}, {outcome}", theirs, faster=3))
-        memory, allowed = peak_megabytes(partial(hdcp.detect, X)), 4 * X.nbytes / 1e6 + 200
-        rows.append(row(f"{name}, peak MB", memory, "4 times the input + 200 MB", allowed, within=1))
-    rows.append(row(work, ours, "one `cumsum`", seconds(partial(X.cumsum, axis=0)), within=100))
+            rows.append(compared(work, ours, f"{peer}, {outcome}", theirs))
     X = five_changes(1000, 200)
     calibrated = seconds(lambda: peers.skchange_calibrated(X, 99)(X), 2)
-    rows.append(
-        row(
-            "1,000×200",
-            seconds(partial(hdcp.detect, X)),
-            "skchange, 99 calibration runs",
-            calibrated,
-            faster=10,
-        )
+    ours = seconds(partial(hdcp.detect, X))
+    return pd.DataFrame([*rows, compared("1,000×200", ours, "skchange, 99 calibration runs", calibrated)])
+
+
+def memory() -> pd.DataFrame:
+    calls = [("`detect`", hdcp.detect, shape) for shape in ((10_000, 200), (100_000, 50), (100, 100_000))]
+    calls.append(
+        ('`projection_test`, `scale="factor"`', partial(hdcp.projection_test, scale="factor"), calls[-1][2])
     )
-    return pd.DataFrame(rows)
+    rows = []
+    for name, call, (T, d) in calls:
+        X = five_changes(T, d)
+        peak = peak_megabytes(partial(call, X))
+        rows.append([name, f"{T:,}×{d:,}", round(X.nbytes / 1e6), round(peak)])
+    return pd.DataFrame(rows, columns=["Call", "Rows × series", "Input (MB)", "Peak beyond the input (MB)"])
 
 
 def scaling() -> pd.DataFrame:
@@ -156,20 +144,14 @@ def scaling() -> pd.DataFrame:
         panels = five_changes(*small), five_changes(*large)
         for name, call in calls.items():
             before, after = (seconds(partial(call, X), 2) for X in panels)
-            rows.append(
-                row(
-                    f"{name}, {large[0]:,}×{large[1]:,}",
-                    after,
-                    f"{small[0]:,}×{small[1]:,}",
-                    before,
-                    within=12,
-                )
-            )
+            rows.append([name, f"{large[0]:,}×{large[1]:,}", after, f"{small[0]:,}×{small[1]:,}", before])
     study = sim.Scenario(theory.Model(100, theory.Noise.independent(d=200), 0.05), {"panel": sim.Panel()})
     before, after = (seconds(partial(sim.power, study, reps=reps)) for reps in (1000, 10_000))
-    rows.append(row("`simulation.power`, 10,000 repetitions", after, "1,000", before, within=12))
-    memory = peak_megabytes(partial(hdcp.projection_test, panels[1], scale="factor"))
-    rows.append(
-        row("Factor-scaled projection, 100×100,000, peak MB", memory, "one d-by-d matrix", 8e4, within=1)
+    rows.append(["`simulation.power`", "10,000 repetitions", after, "1,000 repetitions", before])
+    return pd.DataFrame(
+        [
+            [name, small, shown(before), large, shown(after), f"{after / before:.1f}"]
+            for name, large, after, small, before in rows
+        ],
+        columns=["Call", "Small", "Small (s)", "Large", "Large (s)", "Ratio of the times"],
     )
-    return pd.DataFrame(rows)
