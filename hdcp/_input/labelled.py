@@ -1,5 +1,6 @@
 """Users' arrays, lists, Series and DataFrames as float arrays, with their labels."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -12,11 +13,15 @@ from hdcp.core.types import Floats
 
 @dataclass(frozen=True)
 class Labelled:
-    """A read-only ``(T, d)`` array with the caller's row and column labels."""
+    """A read-only ``(T, d)`` array with the caller's row and column labels.
+
+    An xarray's labels are kept apart, as ``coordinates``: only the warnings use them.
+    """
 
     values: Floats
     index: pd.Index
     columns: pd.Index
+    coordinates: tuple[pd.Index, pd.Index] | None = None
 
     def column_name(self, j: int) -> str:
         return repr(self.columns[j : j + 1].tolist()[0])
@@ -43,20 +48,34 @@ def as_labelled(X: Any, *, allow_missing: bool = False) -> Labelled:
     """Check ``X`` and convert it. One-dimensional input is one series."""
     index: pd.Index
     columns: pd.Index
-    if isinstance(X, pd.Series):
-        X = X.to_frame()
+    X = X.to_frame() if isinstance(X, pd.Series) else _dated_table(X)
     if isinstance(X, pd.DataFrame):
-        values, index, columns = _frame_values(X), X.index, X.columns
+        values, index, columns, coordinates = _frame_values(X), X.index, X.columns, None
     else:
         values = _array_values(X)
-        index, columns = pd.RangeIndex(values.shape[0]), pd.RangeIndex(values.shape[1])
+        index, columns = map(pd.RangeIndex, values.shape)
+        axes = [X.get_index(dim).rename(dim) for dim in getattr(X, "dims", ())] + [columns]
+        coordinates = (axes[0], axes[1]) if len(axes) > 1 else None
     if values.size == 0:
         raise ValueError(f"The data are empty: {len(index)} rows and {len(columns)} columns.")
     values = values.view()
     values.flags.writeable = False
-    panel = Labelled(values, index, columns)
+    panel = Labelled(values, index, columns, coordinates)
     _check_finite(panel, allow_missing)
     return panel
+
+
+def _dated_table(X: Any) -> Any:
+    """A polars or pyarrow table with its date column as the index. NumPy would make a series of it."""
+    if not (hasattr(X, "to_pandas") and hasattr(X, "schema")):
+        return X
+    types = X.schema if isinstance(X.schema, Mapping) else {field.name: field.type for field in X.schema}
+    times = [name for name, kind in types.items() if str(kind).lower().startswith(("date", "time"))]
+    if not times:
+        return X
+    frame = X.to_pandas()
+    frame = frame.set_index(times[0]) if times[0] in frame else frame  # pyarrow restores a pandas index
+    return frame.set_axis(pd.DatetimeIndex(frame.index)) if frame.index.inferred_type == "date" else frame
 
 
 def _array_values(X: Any) -> Floats:

@@ -5,7 +5,7 @@ import logging
 import tempfile
 import threading
 from collections.abc import Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,9 +42,14 @@ def execute(jobs: Sequence[Job], workers: int | None = None, scheduler: str | No
     with ThreadPoolExecutor(workers) as pool:
         try:
             futures = {job.path: pool.submit(session.run, job) for job in sorted(jobs, key=_slow_first)}
-            finished = as_completed(futures.values())
-            for future in tqdm(finished, total=len(jobs), unit="notebook", disable=None, smoothing=0):
-                future.result()
+            pending = set(futures.values())
+            with tqdm(total=len(jobs), unit="notebook", disable=None, smoothing=0) as bar:
+                while pending:
+                    # On Windows, Ctrl-C does not interrupt a wait that has no timeout.
+                    finished, pending = wait(pending, timeout=0.2)
+                    for future in finished:
+                        future.result()
+                        bar.update()
         except BaseException:
             session.abort()
             pool.shutdown(cancel_futures=True)

@@ -14,6 +14,7 @@ from hdcp.results.segmentation import Segmentation
 from hdcp.results.test import ChangeTestResult
 
 _MOST_MOVERS = 6
+_MOST_PARAGRAPHS = 10
 
 
 def what_was_read(panel: pd.DataFrame, data: pd.DataFrame) -> str:
@@ -24,26 +25,13 @@ def what_was_read(panel: pd.DataFrame, data: pd.DataFrame) -> str:
     return "\n  ".join([heading, *data.attrs["notes"]])
 
 
-def cautions(result: ChangeTestResult | Segmentation, alpha: float) -> list[str]:
-    if isinstance(result, ChangeTestResult) and result.pvalue_floor > alpha:
-        return [
-            f"No p-value can be below {result.pvalue_floor:.3g}, so none reaches --alpha. Raise --resamples."
-        ]
-    return []
-
-
 def in_words(result: ChangeTestResult | Segmentation, alpha: float) -> str:
     lines = _test_lines(result, alpha) if isinstance(result, ChangeTestResult) else _change_lines(result)
     return "\n".join(lines)
 
 
 def _test_lines(result: ChangeTestResult, alpha: float) -> list[str]:
-    how = "from the limit law" if result.n_resamples is None else f"from {result.n_resamples} permutations"
-    floor = max(result.pvalue_floor, 1e-300)
-    pvalue = f"p = {result.pvalue:.3g} {how}"
-    if result.pvalue <= floor:
-        pvalue = f"p = {floor:.3g}, the smallest possible {how}"
-    evidence = f"{result.name} on {result.n_times} rows: {pvalue}."
+    evidence = f"{result.name} on {result.n_times} rows: {result._pvalue_text()}.".replace("≤", "<=")
     if result.pvalue > alpha:
         return [f"No change found at level {alpha:g}.", evidence]
     return [

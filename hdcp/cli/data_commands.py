@@ -1,8 +1,6 @@
 """The steps of ``hdcp test`` and ``hdcp detect``: read, prepare, call the library, answer."""
 
 import csv
-import io
-import math
 import sys
 import threading
 from argparse import Namespace
@@ -14,10 +12,10 @@ import pandas as pd
 
 import hdcp
 from hdcp._checks import check_count, check_probability
+from hdcp._input.options import finite_numbers
 from hdcp.cli import answers, picture
 from hdcp.datasets.reading import prepare_panel, read_panel
 from hdcp.datasets.reading.options import counted, listed
-from hdcp.datasets.reading.symptoms import depends_on_past
 
 _READING = (
     "time", "value", "date_order", "decimal", "duplicates", "na_values", "header", "skip_rows", "skip_footer",
@@ -28,8 +26,6 @@ _SERIAL: dict[str | None, Any] = {None: "auto", "auto": "auto", "yes": True, "no
 
 def analyse(args: Namespace) -> None:
     _check_options(args)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # the terminal may lack a letter of some name
     options = {name: getattr(args, name) for name in _READING if getattr(args, name) is not None}
     with _stopwatch("reading"):
         panel = read_panel(args.files, columns=args.columns and _items(args.columns), **options)
@@ -41,7 +37,11 @@ def analyse(args: Namespace) -> None:
         for words in args.direction
     ]
     result = _detect(data, direction, args) if args.command == "detect" else _test(data, direction, args)
-    warnings = data.attrs["warnings"] + result.warnings + answers.cautions(result, args.alpha)
+    # Where both speak of one topic, the preparation has seen more: every series, and the prices themselves.
+    topics = {warning.partition(":")[0] for warning in data.attrs["warnings"]}
+    warnings = data.attrs["warnings"] + [w for w in result.warnings if w.partition(":")[0] not in topics]
+    if (floor := getattr(result, "pvalue_floor", 0)) > args.alpha:
+        warnings.append(f"No p-value can be below {floor:.3g}, so none reaches --alpha. Raise --resamples.")
     if args.plot:
         warnings += picture.save(result, data, args.alpha, args.plot)
 
@@ -73,14 +73,14 @@ def _items(words: list[str]) -> list[str]:
 
 def _direction(items: list[str], columns: pd.Index) -> pd.Series:
     if not any("=" in item for item in items):
-        numbers = [_weight(word) for item in items for word in item.split()]
+        numbers = finite_numbers("--direction", " ".join(items).split())
         if len(numbers) != len(columns):
             raise ValueError(
                 f"--direction has {counted(len(numbers), 'weight')} for {len(columns)} series "
                 f"({listed(columns)}). Give one for each, or NAME=WEIGHT pairs."
             )
         return pd.Series(numbers, columns)
-    weights: dict[str, float] = {}
+    weights: dict[str, str] = {}
     for item in items:
         name, _, weight = (part.strip() for part in item.rpartition("="))
         if name not in columns or name in weights:
@@ -88,17 +88,8 @@ def _direction(items: list[str], columns: pd.Index) -> pd.Series:
                 f"--direction takes NAME=WEIGHT, each name once; got {item!r}. The series are "
                 f"{listed(columns)}."
             )
-        weights[name] = _weight(weight)
-    return pd.Series(weights)
-
-
-def _weight(text: str) -> float:
-    try:
-        if math.isfinite(float(text)):
-            return float(text)
-    except ValueError:
-        pass
-    raise ValueError(f"--direction takes finite numbers or NAME=WEIGHT pairs; got {text!r}.")
+        weights[name] = weight
+    return pd.Series(finite_numbers("--direction", list(weights.values())), list(weights))
 
 
 def _resampling(args: Namespace) -> dict[str, Any]:
@@ -121,7 +112,7 @@ def _test(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeTes
             f"The multivariate test needs more rows than series, and there are {len(data)} rows of "
             f"{data.shape[1]} series. Use --test adaptive, panel or projection."
         )
-    dependent = depends_on_past(data) if serial == "auto" else serial
+    dependent = _depends_on_past(data) if serial == "auto" else serial
     if dependent and args.serial is None:
         data.attrs["warnings"].append(
             "The rows seem to depend on the past, as they also do when there are several changes. "
@@ -138,6 +129,11 @@ def _test(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeTes
         if args.test == "projection":
             return hdcp.projection_test(data, direction, **options)
         return (hdcp.panel_test if args.test == "panel" else hdcp.multivariate_test)(data, **options)
+
+
+def _depends_on_past(data: pd.DataFrame) -> bool:
+    """As ``serial="auto"`` judges, which the adaptive test says in its name."""
+    return "whitened" in hdcp.adaptive_test(data, serial="auto", n_resamples=1).name
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from hdcp._files import write_changed
 from hdcp.datasets.reading.options import counted
 from hdcp.results.segmentation import Segmentation
 from hdcp.results.test import ChangeTestResult
@@ -19,7 +20,7 @@ def check_path(path: Path) -> None:
         raise ValueError(f"--plot must name a {', '.join(_FORMATS)} file; got {str(path)!r}.")
     if not path.parent.is_dir():
         raise ValueError(f"Cannot write {str(path)!r}: its folder does not exist. Choose another --plot.")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
+    if not all(os.access(place, os.W_OK) for place in (path, path.parent) if place.exists()):
         raise ValueError(f"Cannot write {str(path)!r}: permission denied. Choose another --plot.")
 
 
@@ -28,7 +29,6 @@ def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: flo
     from matplotlib.figure import Figure
 
     from hdcp.plotting import use_style
-    from hdcp.plotting.results import plot_segmentation
 
     use_style()
     if isinstance(result, Segmentation):
@@ -37,7 +37,7 @@ def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: flo
     else:
         figure, count = Figure(figsize=(10, 8)), int(result.pvalue <= alpha)
         top, bottom = figure.subplots(2, height_ratios=[2, 1], sharex=True)
-        plot_segmentation(data, pd.DataFrame({"location": [result.location] * count}), top)
+        Segmentation(pd.DataFrame({"location": [result.location] * count}), data, result.name).plot(top)
         result.plot(bottom)
         top.set_xlabel("")
         bottom.margins(x=0)
@@ -45,10 +45,7 @@ def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: flo
     image = io.BytesIO()
     with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=120)
-    try:
-        path.write_bytes(image.getvalue())
-    except OSError as error:
-        raise OSError(f"Cannot write {str(path)!r}: {error.strerror}. Choose another --plot.") from None
+    write_changed(path.resolve().parent, {path.resolve().name: image.getvalue()})
     texts = [str(warning.message) for warning in caught or []]
     no_glyph = "The font lacks some letters of the names, so the picture shows boxes for them."
     return sorted({no_glyph if "Glyph" in text else text for text in texts})

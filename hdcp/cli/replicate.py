@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 from hdcp._bundle import bundled
-from hdcp._checks import check_count
 
 
 def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -14,7 +13,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
         "replicate",
         help="run the notebooks and write the figures and the replication report",
         description="Run the notebooks and write notebooks/, figures/, claims.csv and REPLICATION.md.",
-        epilog="Exit codes: 0 done, 1 a notebook or a claim failed, 2 bad input.",
+        epilog="The exit code is 1 if a notebook or a claim failed.",
     )
     add = parser.add_argument
     add("--out", type=Path, default=Path("build/replication"), metavar="DIR", help="default: %(default)s")
@@ -39,6 +38,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
 
 
 def run(args: argparse.Namespace) -> int:
+    from hdcp._checks import check_count
     from hdcp._runner import notebooks, parameters, runner
 
     if args.jobs is not None:

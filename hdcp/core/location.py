@@ -16,7 +16,7 @@ def locate(process: Floats) -> Ints:
 def locate_epidemic(U: Floats) -> tuple[Ints, Ints]:
     """The k₁ < k₂ ≤ T that maximise |U(k₂/T) − U(k₁/T)|: the highest point and the lowest."""
     high, low = first_maximiser(U), first_maximiser(-U)
-    return np.minimum(high, low), np.maximum(high, low)
+    return np.minimum(high, low), np.maximum(high, low) + (high == low)  # a flat U gives the first pair
 
 
 def first_maximiser(values: Floats) -> Ints:

@@ -34,6 +34,20 @@ def binary_segmentation(
         The shortest segment. A stretch of fewer than twice as many rows is not tested, and an estimate
         too near an end moves to the best place allowed.
 
+    Returns
+    -------
+    Segmentation
+
+    Raises
+    ------
+    ValueError
+        If a value is missing or is not a number, an option is wrong, or ``test`` gives no p-value or a
+        location outside its stretch.
+
+    References
+    ----------
+    Vostrikova (1981); Aston and Kirch, Section 4.
+
     Examples
     --------
     >>> from hdcp import projection_test
@@ -45,7 +59,8 @@ def binary_segmentation(
     if not callable(test):
         raise ValueError(f"test must be a function such as hdcp.projection_test; got {test!r}.")
     panel = as_labelled(X)
-    T, labelled = len(panel.index), isinstance(X, pd.DataFrame | pd.Series)
+    T = len(panel.index)
+    labelled = isinstance(X, pd.DataFrame | pd.Series) or not isinstance(panel.index, pd.RangeIndex)
     rows, pending = [], [(0, T)]
     while pending:
         start, stop = pending.pop()

@@ -10,12 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from hdcp._input.labelled import label_text
-from hdcp._segments import segment_means
-from hdcp.core.cusum import centre
 from hdcp.core.types import Floats
 from hdcp.plotting.style import BLACK, BLUE, VERMILION, plain_text
 
 _MOST_LINES = 10
+_MANY_CHANGES = 11  # from here on, the marks vanish among the stripes of a heat map of noise
 _MOST_NAMED_ROWS = 25
 _HEAT_MAP_CELLS = (400, 200)
 _LONGEST_NAME = 28
@@ -31,25 +30,30 @@ def plot_process(process: Floats, index: pd.Index, marks: list[int], title: str,
     return ax
 
 
-def plot_segmentation(data: pd.DataFrame, changes: pd.DataFrame, ax: Axes | None) -> Axes:
-    d, locations = data.shape[1], changes["location"].tolist()
+def plot_segmentation(data: pd.DataFrame, changes: pd.DataFrame, means: Floats, ax: Axes | None) -> Axes:
+    """``means`` has a row for each segment. It and the data may have gaps."""
+    (T, d), locations = data.shape, changes["location"].tolist()
     ax = _axes(ax, height=4 if d == 1 else 5.5)
-    times = _time_axis(ax, data.index)
+    times, many = _time_axis(ax, data.index), len(locations) >= _MANY_CHANGES
+    values, fitted = data.to_numpy(), np.repeat(means, np.diff([0, *locations, T]), axis=0)
     if d == 1:
-        _draw_lines(ax, times, data.to_numpy(), locations)
         ax.set_ylabel("Value" if isinstance(data.columns, pd.RangeIndex) else _name(data.columns[0]))
     else:
-        centred = centre(data.to_numpy())
-        standard = centred / np.maximum(centred.std(axis=0), np.finfo(float).tiny)
-        if d <= _MOST_LINES:
-            _draw_lines(ax, times, standard / 6 - np.arange(d), locations)
-            ax.set_yticks(-np.arange(d), [_name(column) for column in data.columns])
-        else:
-            _draw_heat_map(ax, times, standard, data.columns)
-    colour, width = VERMILION if d <= _MOST_LINES else BLACK, 1.5 if len(locations) <= 20 else 0.6
-    between = (times[:-1] + times[1:]) / 2
+        middle, spread = data.mean().to_numpy(), data.std(ddof=0).to_numpy()
+        spread = np.where(spread > 1e-14 * np.abs(middle), spread, np.inf)  # rounding is not drawn as data
+        values, fitted = (values - middle) / spread, (fitted - middle) / spread
+    if 1 < d <= _MOST_LINES:
+        values, fitted = values / 6 - np.arange(d), fitted / 6 - np.arange(d)
+        ax.set_yticks(-np.arange(d), [_name(column) for column in data.columns])
+    if d <= _MOST_LINES:
+        ax.plot(times, values, color=BLUE, linewidth=0.7, alpha=0.6)
+        ax.plot(times, fitted, color=BLACK, linewidth=1.5, drawstyle="steps-mid")
+    else:
+        label = "Standardised segment mean" if many else "Standardised value"
+        _draw_heat_map(ax, times, fitted if many else values, data.columns, label)
+    colour = VERMILION if d <= _MOST_LINES else BLACK
     for k in locations:
-        ax.axvline(between[k - 1], color=colour, linewidth=width)
+        ax.axvline((times[k - 1] + times[k]) / 2, color=colour, linewidth=0.6 if many else 1.5)
     if "ci_low" in changes:
         # Above the axes, where the intervals hide no data; staggered, so that neighbours stay apart.
         heights = 1.012 + 0.016 * (np.arange(len(locations)) % 2)
@@ -89,32 +93,23 @@ def _time_axis(ax: Axes, index: pd.Index) -> Floats:
     return np.arange(len(index), dtype=float)
 
 
-def _draw_lines(ax: Axes, times: Floats, values: Floats, locations: list[int]) -> None:
-    fitted = np.repeat(segment_means(values, locations), np.diff([0, *locations, len(values)]), axis=0)
-    ax.plot(times, values, color=BLUE, linewidth=0.7, alpha=0.6)
-    ax.plot(times, fitted, color=BLACK, linewidth=1.5, drawstyle="steps-mid")
-
-
-def _draw_heat_map(ax: Axes, times: Floats, standard: Floats, columns: pd.Index) -> None:
+def _draw_heat_map(ax: Axes, times: Floats, standard: Floats, columns: pd.Index, label: str) -> None:
     """Neighbouring cells are averaged, so that the picture has fewer cells than the screen has pixels."""
     row_edges, column_edges = (
         np.linspace(0, size, min(size, most) + 1).astype(int)
         for size, most in zip(standard.shape, _HEAT_MAP_CELLS, strict=True)
     )
-    sums = np.add.reduceat(np.add.reduceat(standard, row_edges[:-1], axis=0), column_edges[:-1], axis=1)
-    cells = sums / np.outer(np.diff(row_edges), np.diff(column_edges))
-    limit = max(float(np.quantile(np.abs(cells), 0.99)), 1e-9)
-    borders = np.concatenate([times[:1], (times[:-1] + times[1:]) / 2, times[-1:]])
-    mesh = ax.pcolormesh(
-        borders[row_edges],
-        column_edges - 0.5,
-        cells.T,
-        cmap="RdBu_r",
-        vmin=-limit,
-        vmax=limit,
-        rasterized=True,
+    sums, counts = (
+        np.add.reduceat(np.add.reduceat(x, row_edges[:-1], axis=0, dtype=float), column_edges[:-1], axis=1)
+        for x in (np.nan_to_num(standard), ~np.isnan(standard))
     )
-    ax.figure.colorbar(mesh, ax=ax, label="Standardised value")
+    cells = sums / np.where(counts, counts, np.nan)
+    limit = max(float(np.nanquantile(np.abs(cells), 0.99)), 1e-9)
+    borders = np.concatenate([times[:1], (times[:-1] + times[1:]) / 2, times[-1:]])
+    colours = plt.get_cmap("RdBu_r").with_extremes(bad="0.6")  # grey for gaps, since white is the mean
+    mesh = ax.pcolormesh(borders[row_edges], column_edges - 0.5, cells.T, cmap=colours, rasterized=True)
+    mesh.set_clim(-limit, limit)
+    ax.figure.colorbar(mesh, ax=ax, label=label)
     step = -(-len(columns) // _MOST_NAMED_ROWS)
     ax.set_yticks(
         range(0, len(columns), step), [_name(column) for column in columns[::step]], fontsize="small"

@@ -53,8 +53,22 @@ def use_style() -> None:
 
 
 def line_style(test: str, position: int = 0) -> dict[str, Any]:
-    """Keyword arguments for ``ax.plot`` that draw this test. Other names are styled by ``position``.
+    """Keyword arguments for ``ax.plot`` that draw this test.
 
+    Parameters
+    ----------
+    test : str
+        A name such as ``"oracle"`` or ``"panel-known"``, which has one look in every figure.
+    position : int
+        Chooses the look of any other name.
+
+    Returns
+    -------
+    dict
+        The label, colour, marker and line style.
+
+    Examples
+    --------
     >>> line_style("panel-known")["label"]
     'Panel, known variance'
     """
@@ -68,6 +82,17 @@ def line_style(test: str, position: int = 0) -> dict[str, Any]:
 def plain_text(text: object) -> str:
     r"""Users' text as matplotlib will print it literally, not as mathematics.
 
+    Parameters
+    ----------
+    text : object
+
+    Returns
+    -------
+    str
+        With dollar signs escaped, and spaces for characters that cannot be printed.
+
+    Examples
+    --------
     >>> print(plain_text("US$ to HK$"))
     US\$ to HK\$
     """

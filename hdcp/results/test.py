@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 
 from hdcp._input.labelled import label_text
 from hdcp._input.sample import Sample
+from hdcp._input.symptoms import deferred_warnings
 from hdcp.core.functionals import Form
 from hdcp.core.types import Floats, Ints
 from hdcp.core.variance import SMALLEST_SHARE
@@ -61,8 +63,6 @@ class ChangeTestResult:
     combined : bool
         Whether the p-value combines statistics on different scales. Two such results are compared by
         their p-values, not by ``statistic``.
-    warnings : list of str
-        Sentences on what is doubtful about the data or the fit; empty for clean data.
     """
 
     name: str
@@ -79,7 +79,12 @@ class ChangeTestResult:
     shift: pd.Series
     moved: list[Hashable]
     combined: bool = False
-    warnings: list[str] = field(default_factory=list)
+    _find_warnings: Callable[[], list[str]] = list
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Sentences on what is doubtful about the data or the fit; empty for clean data."""
+        return self._find_warnings()
 
     @property
     def last_before(self) -> Any:
@@ -93,32 +98,51 @@ class ChangeTestResult:
 
     @property
     def n_times(self) -> int:
+        """T, the number of rows tested."""
         return len(self.index)
 
     @property
     def n_series(self) -> int:
+        """d, the number of series tested."""
         return len(self.shift)
 
     def summary(self) -> dict[str, Any]:
-        """The scalar fields, by name."""
+        """The scalar fields, such as one row of a table of results.
+
+        Returns
+        -------
+        dict
+            By name: every attribute that is one number, label or text, except ``combined``.
+        """
         return {name: getattr(self, name) for name in _SCALARS}
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the process and mark the estimated change."""
+        """Draw the process and mark the estimated change.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         from hdcp.plotting.results import plot_process
 
         marks = [k for k in (self.location, self.end) if k is not None]
-        return plot_process(self.process, self.index, marks, f"{self.name}, {self._pvalue_text()}", ax)
+        title = f"{self.name}, {self._pvalue_text().partition(' (')[0]}"
+        return plot_process(self.process, self.index, marks, title, ax)
 
     def _pvalue_text(self) -> str:
         floor = max(self.pvalue_floor, 1e-300)
-        return f"p ≤ {floor:.3g}" if self.pvalue <= floor else f"p = {self.pvalue:.3g}"
+        how = self.method if self.n_resamples is None else f"{self.n_resamples} permutations"
+        return f"p {'≤' if self.pvalue <= floor else '='} {max(self.pvalue, floor):.3g} ({how})"
 
     def __repr__(self) -> str:
-        how = self.method if self.n_resamples is None else f"{self.n_resamples} permutations"
         lines = [
             f"{self.name} on {self.n_times} rows of {self.n_series} series",
-            f"  statistic {self.statistic:.4g}, {self._pvalue_text()} ({how})",
+            f"  statistic {self.statistic:.4g}, {self._pvalue_text()}",
             f"  location {self.location}: between {label_text(self.last_before)} and "
             f"{label_text(self.first_after)}",
         ]
@@ -142,8 +166,12 @@ def build_result(
     variance_ratio: Floats | float = 1.0,
     changed_series: Ints | None = None,
     warnings: Sequence[str] = (),
+    season: int | None = None,
 ) -> ChangeTestResult:
-    """Attach labels and the shift. ``variance_ratio`` widens its standard errors for serial dependence."""
+    """Attach labels and the shift. ``variance_ratio`` widens its standard errors for serial dependence.
+
+    ``warnings`` come from the fit. Those from the data are added, apart from a cycle of ``season`` rows.
+    """
     T = len(sample.centred)
     changed = sample.centred[location:end]
     share = len(changed) / T
@@ -170,7 +198,7 @@ def build_result(
             discoveries(scores, T - 2) if changed_series is None else changed_series
         ].tolist(),
         combined=pvalue.n_parts > 1,
-        warnings=list(warnings),
+        _find_warnings=deferred_warnings(sample.panel, warnings, season),
     )
 
 

@@ -9,7 +9,7 @@ import pytest
 from scipy.signal import lfilter
 
 import hdcp
-from hdcp.cli import analysis, main
+from hdcp.cli import data_commands, main
 
 DAYS = pd.date_range("2020-01-01", periods=80, name="Date")
 NOISE = pd.DataFrame(np.random.default_rng(0).standard_normal((80, 3)), DAYS, ["a", "b", "c"])
@@ -144,7 +144,7 @@ def test_the_file_may_follow_a_list(run, capsys):
 def test_slow_steps_show_on_a_terminal(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     shown = ""
-    with analysis._stopwatch("reading"):
+    with data_commands._stopwatch("reading"):
         for _ in range(600):
             time.sleep(0.1)
             if shown := capsys.readouterr().err:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from hdcp._checks import check_choice
 from hdcp._input.labelled import label_text
+from hdcp._input.symptoms import warn_of_repeats, warn_of_shapes
 from hdcp.datasets.reading.options import counted, is_unlabelled, listed, option, quoted, row_text
-from hdcp.datasets.reading.symptoms import warn_of_levels, warn_of_repeats
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
 
 
@@ -67,7 +67,7 @@ def prepare_panel(
         what = "log returns" if transform == "returns" else "Fuller's log squared returns"
         notes.append(f"Took {what}, which leaves {counted(len(data), 'row')}.")
     else:
-        warnings += warn_of_levels(data)
+        warnings += warn_of_shapes(data, cycles=False)
     data = data.copy(deep=False)
     data.attrs = {"notes": notes, "warnings": warnings}
     return data
