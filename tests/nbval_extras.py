@@ -9,6 +9,9 @@ from pathlib import Path
 
 import pytest
 
+# The files hold six digits. Some statistics are summed in float32, in an order that depends on the processor,
+# which moves the sixth digit by a few units. One repetition in 10,000 that turns out otherwise still shows.
+_PRECISION = 5e-5
 _SCRATCH = pytest.StashKey[Path]()
 _GUARD = Path(__file__).with_name("network_guard.py")
 _START_UP = f"""\
@@ -69,5 +72,4 @@ def _compare_files(notebook, fresh, committed):
     )
     for path in fresh.glob("*.csv"):
         tables = pd.read_csv(committed / path.name), pd.read_csv(path)
-        # The tolerance is for round-off, which differs between BLAS libraries.
-        pd.testing.assert_frame_equal(*tables, rtol=1e-9, atol=1e-13, obj=f"figures/{path.name}")
+        pd.testing.assert_frame_equal(*tables, rtol=_PRECISION, atol=1e-12, obj=f"figures/{path.name}")

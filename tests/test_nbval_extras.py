@@ -20,7 +20,8 @@ def test_stale_figures_and_findings_fail_and_widgets_and_fresh_ones_pass(tmp_pat
     assert refresh(tmp_path) == []
     stale = tmp_path / "notebooks/02_stale.ipynb"
     stale.write_text(one.read_text().replace("level 1", "level 2").replace("one.csv", "stale.csv"))
-    (tmp_path / "figures/stale.csv").write_text("x\n0.500001")
+    (tmp_path / "figures/stale.csv").write_text("x\n0.5001")
+    (tmp_path / "figures/one.csv").write_text("x\n0.500003")  # round-off in float32
     guarded = "import socket\nassert socket.socket.connect.__code__.co_filename.endswith('network_guard.py')"
     write(tmp_path / "notebooks/03_guarded.ipynb", guarded, parameters="")
     shutil.copy(pytestconfig.inipath, tmp_path)
