@@ -99,6 +99,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--na-values", nargs="+", action="extend", default=[], metavar="TEXT", help="more spellings of a gap")
     add("--time", metavar="NAME", help="the time column")
     add("--no-time", dest="time", action="store_const", const=False, help="keep the rows in the file's order")
+    add("--transpose", action=argparse.BooleanOptionalAction, help="whether time runs across the columns")
     add("--value", metavar="NAME", help="the column of values in a long table or price export")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
     add("--skip-rows", type=int, default=0, metavar="N", help="lines to pass over at the top")

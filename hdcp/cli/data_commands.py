@@ -19,7 +19,7 @@ from hdcp.datasets.reading.options import counted, listed
 
 _READING = (
     "time", "value", "date_order", "decimal", "duplicates", "na_values", "header", "skip_rows", "skip_footer",
-    "sep", "encoding", "sheet", "max_megabytes",
+    "sep", "encoding", "sheet", "max_megabytes", "transpose",
 )  # fmt: skip
 _SERIAL: dict[str | None, Any] = {None: "auto", "auto": "auto", "yes": True, "no": False}
 

@@ -16,9 +16,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hdcp.datasets.reading.cells import Column, Grid, Row, tidy_name
-from hdcp.datasets.reading.kinds import Kind, kind_of
 from hdcp.datasets.reading.options import Options, listed, option, quoted
 from hdcp.datasets.reading.source import FORMATS
+from hdcp.datasets.reading.vocabulary import Kind, kind_of
 
 
 @contextmanager
@@ -54,9 +54,7 @@ def _choose_sheet(sheets: dict[str, Any], options: Options, notes: list[str]) ->
     if len(names) > 1:
         names = [name for name in sheets if _holds_table(sheets[name], options)] or names
         if len(names) > 1:
-            raise ValueError(
-                f"The sheets {listed(names)} could each be meant. Choose with {option('sheet')}."
-            )
+            raise ValueError(f"Any of the sheets {listed(names)} could be meant. Use {option('sheet')}.")
         others = listed(name for name in sheets if name != names[0])
         notes.append(f"Read the sheet {quoted(names[0])}, and left out {others}.")
     return sheets[names[0]]
@@ -123,7 +121,7 @@ def read_npy(data: bytes, options: Options) -> list[Column]:
 def _columns_of(frame: pd.DataFrame, named: bool) -> list[Column]:
     parts: list[tuple[Any, Any]] = list(frame.items())
     if frame.index.name is not None or not isinstance(frame.index, pd.RangeIndex):
-        levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+        levels = map(frame.index.get_level_values, range(frame.index.nlevels))
         parts = [("" if level.name is None else level.name, level) for level in levels] + parts
     lines = np.arange(1, len(frame) + 1)
     return [

@@ -1,12 +1,17 @@
 """The two forms a file takes on its way in: a grid of text, then a table of named columns."""
 
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hdcp.datasets.reading.options import Options, quoted
@@ -29,48 +34,30 @@ class Grid:
 
     @classmethod
     def of_rows(cls, rows: Iterable[Row], options: Options) -> "Grid":
-        return cls.stack([cls._of_batch(batch) for batch in _batches(rows, options)], options)
+        lines, widths, width, batch, batches = array("q"), array("q"), 0, [""], []
+        for line, cells in rows:
+            lines.append(line)
+            widths.append(len(cells))
+            options.check_cells(len(lines), width := max(width, len(cells)))
+            batch += cells
+            if len(batch) >= _BATCH_CELLS:  # a large file is never held as Python strings
+                batches.append(pa.array(batch, pa.large_string()))
+                batch = []
+        flat, counts = pa.concat_arrays([*batches, pa.array(batch, pa.large_string())]), np.array(widths)
+        starts = 1 + counts.cumsum() - counts  # the empty cell at 0 pads the short rows
+        columns = [flat.take(np.where(j < counts, starts + j, 0)).cast(pa.string()) for j in range(width)]
+        return cls([pa.chunked_array([column]) for column in columns], np.array(lines), counts)
 
-    @classmethod
-    def _of_batch(cls, rows: list[Row]) -> "Grid":
-        widths = np.array([len(cells) for _, cells in rows], dtype=np.int64)
-        width = int(widths.max(initial=0))
-        flat = pa.array([c for _, cells in rows for c in cells + [""] * (width - len(cells))], pa.string())
-        columns = [pa.chunked_array([flat.take(np.arange(j, len(flat), width))]) for j in range(width)]
-        return cls(columns, np.array([line for line, _ in rows], dtype=np.int64), widths)
-
-    @classmethod
-    def stack(cls, grids: list["Grid"], options: Options) -> "Grid":
-        width = max(len(grid.columns) for grid in grids)
-        options.check_cells(sum(len(grid.lines) for grid in grids), width)
-        chunks: list[list[Any]] = [[] for _ in range(width)]
-        for grid in grids:
-            padding = pa.repeat("", len(grid.lines))
-            for j in range(width):
-                chunks[j] += grid.columns[j].chunks if j < len(grid.columns) else [padding]
-        return cls(
-            [pa.chunked_array(column, pa.string()) for column in chunks],
-            np.concatenate([grid.lines for grid in grids]),
-            np.concatenate([grid.widths for grid in grids]),
-        )
+    def above(self, rest: "Grid", options: Options) -> "Grid":
+        """Both grids as one. The rest may be narrower."""
+        options.check_cells(len(self.lines) + len(rest.lines), len(self.columns))
+        padding = pa.chunked_array([pa.repeat("", len(rest.lines))])
+        pairs = zip_longest(self.columns, rest.columns, fillvalue=padding)
+        columns = [pa.chunked_array(upper.chunks + lower.chunks) for upper, lower in pairs]
+        return Grid(columns, np.append(self.lines, rest.lines), np.append(self.widths, rest.widths))
 
     def row(self, i: int) -> list[str]:
         return [column[int(i)].as_py() for column in self.columns]
-
-
-def _batches(rows: Iterable[Row], options: Options) -> Iterator[list[Row]]:
-    """A few rows at a time, so that a large file is never held as Python strings."""
-    batch: list[Row] = []
-    width = 1
-    for count, row in enumerate(rows, 1):
-        if len(row[1]) > width or not batch:
-            width = max(width, len(row[1]))
-            options.check_cells(count, width)
-        batch.append(row)
-        if len(batch) * width >= _BATCH_CELLS:
-            yield batch
-            batch = []
-    yield batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +65,7 @@ class Column:
     """One column of the body: text, or floats if the file stores types."""
 
     title: str | None  # None if there is no header; empty if the header leaves it blank
-    position: int  # from 1
+    position: int  # from 1; 0 for the header of a table with time across, whose `lines` are its columns
     cells: Cells
     lines: Integers
 
@@ -90,16 +77,32 @@ class Column:
     def is_text(self) -> bool:
         return bool(pa.types.is_string(self.cells.type))
 
-    def sample(self, size: int = 100) -> Cells:
-        """Cells from all along the column."""
-        n = len(self.cells)
-        return self.cells if n <= size else self.cells.take(np.linspace(0, n - 1, size).astype(int))
+    @cached_property
+    def sample(self) -> list[str]:
+        """Thirty cells from all along the column, as text."""
+        rows = np.linspace(0, len(self.cells) - 1, min(len(self.cells), 30)).astype(int)
+        return list(text_cells(self.cells.take(rows)).to_pylist())
+
+    def mostly(self, pattern: str, share: float = 0.75) -> bool:
+        n_fitting = sum(bool(re.fullmatch(rf"(?:{pattern})(?:\.0)?", text)) for text in self.sample)
+        return n_fitting >= share * len(self.sample)
 
     def place(self, i: int) -> str:
         """A cell and its content, for error messages."""
         content = self.cells[int(i)].as_py()
         found = "nothing" if content in ("", None) else quoted(content)
-        return f"Row {self.lines[i]}, column {quoted(self.name)} holds {found}"
+        where = "Row {}, column {}" if self.position else "The header of column {}"
+        return f"{where.format(self.lines[i], quoted(self.name))} holds {found}"
+
+
+def text_cells(cells: Cells) -> Cells:
+    if pa.types.is_string(cells.type):
+        return cells
+    return pa.chunked_array([[repr(value).removesuffix(".0") for value in cells.to_pylist()]], pa.string())
+
+
+def matches(cells: Cells, pattern: str) -> Any:
+    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
 
 
 def tidy_name(text: str) -> str:

@@ -3,15 +3,15 @@
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import date, time, timedelta
-from typing import NamedTuple
+from datetime import date, timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hdcp.datasets.reading.cells import Column, Integers
+from hdcp.datasets.reading.cells import Column, Integers, matches
 from hdcp.datasets.reading.options import option
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese, without accents. Any clear prefix counts.
@@ -44,10 +44,13 @@ _CLOCK = re.compile(
     r"(?:(?P<half>[ap])\.?m\.?)? *(?:(?P<utc>z|utc|gmt)|[a-z]{2,3}t)? *"
     r"(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?$"
 )
+_DOTTED_CLOCK = re.compile(r"^(\d+[-/.]\w+[-/.]\d+[ t]+)(\d\d?\.\d\d(?:\.\d\d)?)\b")
 _QUARTER = re.compile(r"(?P<y>\d{4})[-/:. ]*q(?P<q>[1-4])|q(?P<q2>[1-4])[-/ ]*(?P<y2>\d{4})")
 _SHAPES = re.compile(r"nnn|Ynn|nnY|Yn|nY|[nY]M[nY]|Mn[nY]|M[nY]|YM|Y")
 _PLAIN_ISO = r"^[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?$"
 _LAST_SHORT_YEAR = 49
+_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_STANDS_OUT = 3  # in regularity: weekdays reach 0.7, random days 0.3, and months misread as days 0.03
 
 
 class _Stamp(NamedTuple):
@@ -63,6 +66,7 @@ def _split(cell: str) -> _Stamp | None:
     if quarter := _QUARTER.fullmatch(text):
         return _Stamp("YQ", (int(quarter["y"] or quarter["y2"]), int(quarter["q"] or quarter["q2"])), None)
     text = re.sub(r"^(\d{8})[t ]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", text)
+    text = _DOTTED_CLOCK.sub(lambda found: found[1] + found[2].replace(".", ":"), text)
     if clock := _CLOCK.search(text):
         text = text[: clock.start()]
     text = re.sub(r"^(\d{4})m?(\d\d)(\d\d)?$", r"\1-\2-\3", text)
@@ -115,7 +119,7 @@ def _day(stamp: _Stamp, order: str) -> date | None:
 
 def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
     """A DatetimeIndex, or a PeriodIndex if the cells are years, quarters or months."""
-    if pc.all(pc.match_substring_regex(column.cells, _PLAIN_ISO)).as_py():
+    if matches(column.cells, _PLAIN_ISO).all():
         with suppress(pa.ArrowInvalid):  # the slow way below names the row
             return pd.DatetimeIndex(column.cells.cast(pa.timestamp("us")).to_numpy())
     texts = pc.unique(column.cells)
@@ -127,12 +131,12 @@ def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
             raise ValueError(_not_a_date(column, row))
         stamps.append(stamp)
         if _unit(stamp) != _unit(stamps[0]):
-            raise ValueError(f"{column.place(row)}, which is not written like the dates above it. Mend it.")
-    index = pd.DatetimeIndex(np.array(_settle(stamps, order, column, first_row), dtype="datetime64[us]"))
+            skip = option("skip_rows", int(column.lines[row]) - 1)
+            raise ValueError(f"{column.place(row)}, unlike the dates above. Mend it, or start there: {skip}.")
+    days = _settle(stamps, order, column, first_row, notes)
     if any("Y" not in stamp.shape for stamp in stamps):
-        notes.append(
-            f"Took two-digit years to lie from {1901 + _LAST_SHORT_YEAR} to {2000 + _LAST_SHORT_YEAR}."
-        )
+        notes.append(f"Took the two-digit years to start in {min(days).year}.")
+    index = pd.DatetimeIndex(np.array(days, dtype="datetime64[us]"))
     if _unit(stamps[0]) != "D":
         return index.to_period(_unit(stamps[0])).take(codes)
     if any(stamp.clock for stamp in stamps):
@@ -151,27 +155,59 @@ def _not_a_date(column: Column, row: int) -> str:
     )
 
 
-def _settle(stamps: list[_Stamp], order: str | None, column: Column, rows: Integers) -> list[date | None]:
-    """The days, in the one order that fits every cell."""
+def _settle(stamps: list[_Stamp], order: str | None, column: Column, rows: Integers, notes: list[str]) -> Any:
+    """The days, in the one order that fits every cell, or else in the one that stands out."""
     open_question = any(stamp.shape in ("nnn", "nnY", "nMn") for stamp in stamps)
-    orders = [order] if order else ["dmy", "mdy", "ymd"] if open_question else ["ymd"]
+    orders = [order] if order else list(_ORDERS) if open_question else ["ymd"]
     readings = {order: [_day(stamp, order) for stamp in stamps] for order in orders}
-    fitting = {order: days for order, days in readings.items() if None not in days}
+    fitting: dict[str, Any] = {}
+    for order, days in readings.items():
+        if None not in days and days not in map(readings.get, fitting):
+            fitting[order] = _across_1950(days) if "Y" not in stamps[0].shape else days
     if not fitting:
         closest = min(readings.values(), key=lambda days: days.count(None))
         raise ValueError(_not_a_date(column, rows[closest.index(None)]))
-    spans = {order: np.ptp([day.toordinal() for day in days if day]) for order, days in fitting.items()}
-    if "ymd" in spans and spans["ymd"] > min(spans.values()):
-        del fitting["ymd"]  # 24/01/19, 25/01/19, ... are days in a row, not one day of each year
-    (order, days), *others = fitting.items()
-    for other, other_days in others:
-        if other_days != days:
-            i = next(i for i, day in enumerate(days) if day != other_days[i])
-            raise ValueError(
-                f"{column.place(rows[i])}, which is ambiguous: every date in the column fits two orders. Use "
-                f"{option('date_order', order)} if it is {days[i]}, or {option('date_order', other)} if it "
-                f"is {other_days[i]}."
-            )
+    likely = _likely_orders(fitting, dashed=bool(re.match(r"\d+-\d", column.sample[0])), notes=notes)
+    if len(likely) == 1:
+        return fitting[likely[0]]
+    i = next(i for i, day in enumerate(fitting[likely[0]]) if day != fitting[likely[1]][i])
+    choices = ", or ".join(f"{option('date_order', order)} if it is {fitting[order][i]}" for order in likely)
+    raise ValueError(f"{column.place(rows[i])}, which is ambiguous, as all the dates are. Use {choices}.")
+
+
+def _likely_orders(readings: dict[str, list[date]], dashed: bool, notes: list[str]) -> list[str]:
+    """The one reading that runs in order and about as regularly as any; otherwise all that may be meant."""
+    runs = {order: _run(days) for order, days in readings.items()}
+    # Without dashes the year is seldom first: 24/01/19, 25/01/19, ... are days in a row, not years.
+    if "ymd" in runs and not dashed:
+        in_order, regularity, span = runs["ymd"]
+        if any(o >= in_order and 1.1 * r >= regularity and s < span for o, r, s in runs.values()):
+            del runs["ymd"]
+    least = max(regularity for _, regularity, _ in runs.values()) / _STANDS_OUT
+    best = [order for order, (in_order, regularity, _) in runs.items() if in_order and regularity > least]
+    if len(best) == 1 < len(runs):
+        notes.append(f"Read the dates as {_ORDERS[best[0]]}: only so do they run in order and regularly.")
+    return best or list(runs)
+
+
+def _run(days: list[date]) -> tuple[bool, float, int]:
+    """Whether the days are in order, their regularity (about 1 for even steps), and their span."""
+    numbers = np.array([day.toordinal() for day in dict.fromkeys(days)])
+    steps = np.diff(np.sort(numbers)) if len(numbers) > 1 else np.ones(1)
+    return is_ordered(numbers), np.quantile(steps, 0.25) / steps.mean(), np.ptp(numbers)
+
+
+def is_ordered(values: Any) -> bool:
+    earlier, later = np.asarray(values[:-1]), np.asarray(values[1:])
+    return len(later) > 0 and bool((earlier <= later).all() or (earlier >= later).all())
+
+
+def _across_1950(days: Any) -> Any:
+    """The years 48, 49, 50 follow each other, so the first two do not lie in the next century."""
+    for last in (days[-1], days[0]):
+        moved = [day.replace(year=day.year - 100) if day > last and day.year > 2000 else day for day in days]
+        if _run(moved)[0] and max(moved) - min(moved) < max(days) - min(days):
+            return moved
     return days
 
 
@@ -179,30 +215,25 @@ def _with_times(
     days: pd.DatetimeIndex, stamps: list[_Stamp], column: Column, rows: Integers, notes: list[str]
 ) -> pd.DatetimeIndex:
     """Daily data keep their local date: in UTC, midnight in Tokyo would fall on the day before."""
-    clocks, offsets = [], []
-    for stamp, row in zip(stamps, rows, strict=True):
-        try:
-            clocks.append(_clock(stamp.clock) if stamp.clock else timedelta())
-        except ValueError:
-            raise ValueError(_not_a_date(column, row)) from None
-        offsets.append(_offset(stamp.clock) if stamp.clock else None)
+    clocks = [_clock(stamp.clock) if stamp.clock else timedelta() for stamp in stamps]
+    offsets = [_offset(stamp.clock) if stamp.clock else None for stamp in stamps]
+    if None in clocks:
+        raise ValueError(_not_a_date(column, rows[clocks.index(None)]))
     local = days + pd.TimedeltaIndex(clocks).as_unit("us")
     if not any(clocks) or days.is_unique or set(offsets) == {None}:
         return local
     if None in offsets:
-        raise ValueError(
-            f"{column.place(rows[offsets.index(None)])}, without the others' UTC offset. Add it."
-        )
+        raise ValueError(f"{column.place(rows[offsets.index(None)])}, without the others' UTC offset.")
     if any(offsets):
         notes.append("Converted the times to UTC.")
     return (local - pd.TimedeltaIndex(offsets).as_unit("us")).tz_localize("UTC")
 
 
-def _clock(clock: re.Match[str]) -> timedelta:
+def _clock(clock: re.Match[str]) -> timedelta | None:
     hour = int(clock["h"]) % 12 + 12 * (clock["half"] == "p") if clock["half"] else int(clock["h"])
-    checked = time(hour % 24 if hour == 24 else hour, int(clock["m"]), int(clock["s"] or 0))
-    fraction = float(f"0.{clock['fraction'] or 0}")
-    return timedelta(hours=hour, minutes=checked.minute, seconds=checked.second + fraction)
+    minute, second = int(clock["m"]), float(f"{clock['s'] or 0}.{clock['fraction'] or 0}")
+    valid = hour <= 24 and max(minute, second) < 60
+    return timedelta(hours=hour, minutes=minute, seconds=second) if valid else None
 
 
 def _offset(clock: re.Match[str]) -> timedelta | None:

@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from hdcp.datasets.reading.cells import Grid, Row
-from hdcp.datasets.reading.kinds import Kind, kind_of
 from hdcp.datasets.reading.options import Options, option, quoted
+from hdcp.datasets.reading.vocabulary import Kind, kind_of
 
 _ONE_COLUMN = "\x1f"  # a separator that text does not contain
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -27,9 +27,8 @@ def split(data: bytes, options: Options) -> tuple[Grid, str]:
     stream = io.BytesIO(data)
     skipped = sum(1 for _ in islice(stream, options.skip_rows))
     start = stream.tell()
-    if declared := re.fullmatch(
-        r'"?sep=(.)"?[,;\t]*\s*', stream.readline(1000).decode(errors="ignore"), re.I
-    ):
+    line = stream.readline(1000).decode(errors="ignore")
+    if declared := re.fullmatch(r'(?i)"?sep=(.)"?[,;\t]*\s*', line):
         skipped, start = skipped + 1, stream.tell()
     sep = options.sep or (declared[1] if declared else _find_separator(data[start : start + (1 << 20)]))
     options.check_cells(data.count(b"\n"), 1)
@@ -37,7 +36,7 @@ def split(data: bytes, options: Options) -> tuple[Grid, str]:
     rows = _rows((line.decode() for line in stream), sep, skipped)
     head = list(islice(rows, _HEAD_ROWS))
     if len(head) == _HEAD_ROWS and (rest := _regular_rest(data, stream.tell(), sep, head[-1], options)):
-        return Grid.stack([Grid.of_rows(head, options), rest], options), sep
+        return Grid.of_rows(head, options).above(rest, options), sep
     return Grid.of_rows(chain(head, rows), options), sep
 
 
@@ -58,10 +57,7 @@ def _rows(lines: Iterable[str], sep: str, skipped: int) -> Iterator[Row]:
                 yield line, cells
             line = following
     except csv.Error:
-        raise ValueError(
-            f"Row {line} has a quotation mark that is not closed, or a cell too long for a table. Mend that "
-            "row."
-        ) from None
+        raise ValueError(f"Row {line} has a quotation mark that is not closed, or a huge cell.") from None
 
 
 def _holds_rows(cell: str, sep: str, width: int) -> bool:
@@ -125,7 +121,9 @@ def _separator_or_number_mark(lines: list[str], sep: str) -> str:
     if not values:
         return sep
     widths = Counter(len(_cut(line, sep)) for line in values)
-    if len(widths) > 1 or Kind.NUMBER not in kinds:
+    if Kind.NUMBER not in kinds:  # dates alone, unless 2020-01-13 12.50 was taken for a time
+        return sep if re.search(r" \d+\.\d\d\s*$", values[0]) else _ONE_COLUMN
+    if len(widths) > 1:
         return _ONE_COLUMN
     if first := lines.index(values[0]):
         return sep if len(_cut(lines[first - 1], sep)) in widths else _ONE_COLUMN

@@ -7,11 +7,28 @@ from typing import Any
 import numpy as np
 
 from hdcp.datasets.reading.cells import Grid, Integers, tidy_name
-from hdcp.datasets.reading.kinds import Kind, kind_of
-from hdcp.datasets.reading.options import Options, option
-from hdcp.datasets.reading.vocabulary import is_time_name, quote_field
+from hdcp.datasets.reading.dates import is_ordered
+from hdcp.datasets.reading.options import option
+from hdcp.datasets.reading.vocabulary import VALUES, Kind, is_time_name, kind_of, quote_field, time_in_name
 
 _MOST_HEADER_ROWS = 4
+_SENTENCE = re.compile(r"(\S+ ){5}[a-z]{4,}\. *$")
+
+
+def is_header(row: list[str], below: list[str]) -> bool:
+    """Whether a row has distinct names over the values of the next."""
+    names = [name for name, cell in zip(row[1:], below[1:], strict=True) if kind_of(cell) in VALUES]
+    named = all(kind_of(name) is Kind.TEXT for name in names) or is_time_name(row[0])
+    return 0 < len(set(names) - {"", row[0]}) == len(names) and (named or is_run_of_years(row, below))
+
+
+def is_run_of_years(row: Any, below: Any) -> bool:
+    """Whether the numbers in a row are years or months in order, as over a table with time across."""
+    above, under = ([cell for cell in cells if kind_of(cell) is Kind.NUMBER] for cells in (row, below))
+    if len(above) < 3 or not all(map(time_in_name, above)) or (under and all(map(time_in_name, under))):
+        return False
+    steps = abs(np.diff([int(cell[:4]) for cell in above]))
+    return is_ordered(above) and len(set(above)) == len(above) and bool(np.median(steps) <= 10)
 
 
 def is_numeric_header(texts: Any, usual: Any, line: int) -> bool:
@@ -51,30 +68,33 @@ def _rising(cells: Any) -> bool:
         return False
 
 
-def find_names(grid: Grid, above: Integers, body: Integers, options: Options) -> tuple[list[str], Integers]:
-    """One name for each column of the grid (none without a header), and the rows above that gave none."""
-    if options.header is False:
-        return [], above
+def find_names(grid: Grid, above: Integers, body: Integers, spaced: bool) -> tuple[list[str], list[int]]:
+    """One name for each column of the grid (none without a header), and the rows that gave them."""
     rows = {int(i): _cells_of(grid, i, body[0]) for i in above[-_MOST_HEADER_ROWS:]}
-    first = grid.row(body[0])
-    in_use = [j for j, cell in enumerate(first) if cell]
+    in_use = [j for j, cell in enumerate(grid.row(body[0])) if cell]
+    narrowest, widest = grid.widths[body].min(), grid.widths[body].max()
     block: list[int] = []
     for i in reversed(rows):
-        if 2 * sum(bool(rows[i][j]) for j in in_use) > len(in_use) or (
-            not block and _has_corner(rows[i], in_use)
-        ):
+        n_names, n_cells = sum(bool(rows[i][j]) for j in in_use), sum(map(bool, rows[i]))
+        # A sentence falls into more or fewer cells than the table has. Without spaces it may yet be a header.
+        is_prose = (spaced and n_cells < narrowest - 1) or ((spaced or block) and n_cells > widest + 1)
+        is_prose = is_prose or (_SENTENCE.search(" ".join(rows[i])) and not is_time_name(rows[i][0]))
+        has_corner = not block and len(in_use) == 2 and rows[i][in_use[1]]  # as in ",price"
+        if (2 * n_names > len(in_use) or has_corner) and not is_prose:
             block.insert(0, i)
-        elif block or i != above[-1]:  # pandas puts the name of the index on a row of its own
+            if is_time_name(rows[i][in_use[0]]) and grid.lines[i] > grid.lines[i - 1] + 1:
+                break  # a blank line parts the header from what is above
+        elif block or (i != above[-1] and grid.widths[i] != widest):  # pass over units, or a row of no values
             break
     if not block:
-        return [], above
-    if block[0] - 1 in rows and _is_merged(rows[block[0] - 1], rows[block[0]]):
+        return [], []
+    if not spaced and block[0] - 1 in rows and _is_merged(rows[block[0] - 1], rows[block[0]]):
         block.insert(0, block[0] - 1)
     if len(block) > 1 and _is_merged(rows[block[0]], rows[block[1]]):
         upper = rows[block[0]]
         for j in range(1, len(upper)):
             upper[j] = upper[j] or upper[j - 1]
-    chosen = _naming_rows({i: rows[i] for i in block})
+    chosen = _naming_rows({i: rows[i] for i in block}, in_use[1:] or in_use)
     names = [" ".join(filter(None, parts)) for parts in zip(*(rows[i] for i in chosen), strict=True)]
     if len(chosen) == 1:
         names = _aligned(names, grid, chosen[0], body)
@@ -82,42 +102,33 @@ def find_names(grid: Grid, above: Integers, body: Integers, options: Options) ->
         corner = [i for i in rows if i >= block[0] and is_time_name(rows[i][in_use[0]])]
         names[in_use[0]] = rows[corner[-1]][in_use[0]] if corner else ""
         chosen += corner
-    return names, above[~np.isin(above, chosen)]
+    return names, chosen
 
 
 def _is_merged(upper: list[str], lower: list[str]) -> bool:
     """Whether the upper row has a label over each repeat of the lower names, as merged cells leave it."""
     repeats = max(Counter(filter(None, lower)).values(), default=0)
-    return 1 < repeats <= sum(map(bool, upper))
-
-
-def _has_corner(names: list[str], in_use: list[int]) -> bool:
-    """A header such as ``,price``, which leaves the index without a name."""
-    return len(in_use) == 2 and bool(names[in_use[1]])
+    return 1 < repeats <= sum(map(bool, upper)) < len(upper)
 
 
 def _cells_of(grid: Grid, i: int, first: int) -> list[str]:
-    """A row as names, without the ``# `` that numpy.savetxt puts before them."""
+    """A row as names, without the ``# `` that numpy.savetxt, or the ``% `` that Matlab, puts before them."""
     cells = [tidy_name(cell) for cell in grid.row(i)]
-    if cells[0] == "#" and grid.widths[i] == grid.widths[first] + 1:
+    if cells[0] in ("#", "%") and grid.widths[i] == grid.widths[first] + 1:
         return [*cells[1:], ""]
     return [cells[0].removeprefix("# "), *cells[1:]]
 
 
-def _naming_rows(block: dict[int, list[str]]) -> list[int]:
+def _naming_rows(block: dict[int, list[str]], in_use: list[int]) -> list[int]:
     """Of several rows, such as names over units, the one that names the columns; or all that are needed."""
-    distinct = {i: len(set(filter(None, names))) for i, names in block.items()}
-    best = max(block, key=lambda i: (distinct[i], any(map(is_time_name, block[i][:3])), i))
-    if len(block) > 1:
-        of_quotes = [i for i in block if sum(quote_field(name) is not None for name in block[i][1:]) > 1]
-        tickers = [i for i in block if block[i][0].lower() in ("ticker", "symbols")]
-        if tickers and not of_quotes:
-            return tickers[:1]
-        if tickers:
-            return [*tickers[:1], *of_quotes[:1]]
-        if distinct[best] < len(set(zip(*block.values(), strict=True)) - {("",) * len(block)}) - 1:
-            return list(block)
-    return [best]
+    of_quotes = [i for i in block if sum(quote_field(name) is not None for name in block[i][1:]) > 1]
+    if len(block) > 1 and (tickers := [i for i in block if block[i][0].lower() in ("ticker", "symbols")]):
+        return [*tickers[:1], *of_quotes[:1]]
+    names = {i: [row[j] for j in in_use] for i, row in block.items()}
+    distinct = {i: len(set(names[i]) - {""}) for i in block}
+    words = {i: sum(name[:1].isalpha() for name in names[i]) for i in block}
+    best = max(block, key=lambda i: (distinct[i], any(map(is_time_name, block[i][:3])), words[i], i))
+    return list(block) if distinct[best] < len(set(zip(*names.values(), strict=True))) - 1 else [best]
 
 
 def _aligned(names: list[str], grid: Grid, header: int, body: Integers) -> list[str]:

@@ -1,24 +1,31 @@
 """Where the table is among the cells: titles above it, its body, blank rows within, footers below."""
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow.compute as pc
 
-from hdcp.datasets.reading.cells import Column, Grid, Integers
-from hdcp.datasets.reading.header import find_names, is_numeric_header
-from hdcp.datasets.reading.kinds import Kind, kind_of
+from hdcp.datasets.reading.cells import Column, Grid, Integers, matches
+from hdcp.datasets.reading.dates import is_ordered
+from hdcp.datasets.reading.header import find_names, is_header, is_numeric_header, is_run_of_years
 from hdcp.datasets.reading.options import Options, counted, option, quoted
+from hdcp.datasets.reading.vocabulary import VALUES, Kind, is_time_name, kind_of, time_in_name
 
 _PADDING = " \t\n\x00\u00a0\u200b\u2009\u202f\u3000\ufeff"
 _EDGE_ROWS, _EDGE_COLUMNS = 300, 30
+_FEWEST_TABLE_ROWS = 8  # a shorter block above a much longer one describes it
+_MOST_TITLE_ROWS = 4
+_COMMENT = "^#( |$|[A-Z]?[a-z])"
+_RULE = r"[-=+ ]*-{4}[-=+ ]*|\*{3,} +"
 _SUMMARY = re.compile(
     r"(?i)\W*(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|median|min|max"
     r"|minimum|maximum|highest|lowest|count|rows|std|stdev|sd|source|quelle|notes?)\b"
 )
 
 
-def find_table(grid: Grid, options: Options, notes: list[str]) -> list[Column]:
+def find_table(grid: Grid, sep: str | None, options: Options, notes: list[str]) -> list[Column]:
     """The columns of the body, with their names. Whatever else the file holds goes into the notes."""
     filled = np.zeros(len(grid.lines), dtype=bool)
     used = []
@@ -31,11 +38,18 @@ def find_table(grid: Grid, options: Options, notes: list[str]) -> list[Column]:
         raise ValueError("The file is empty.")
     rows = np.flatnonzero(filled)
     rows = rows[: max(len(rows) - options.skip_footer, 0)]
-    start, stop = _body(grid, rows, used, options, notes)
-    names, titles = find_names(grid, rows[:start], rows[start:stop], options)
+    if not len(rows):
+        raise ValueError(f"No rows are left after {option('skip_footer')}.")
+    top, bottom = _first_table(replace(grid, columns=[grid.columns[j] for j in used[:_EDGE_COLUMNS]]), rows)
+    start, stop = (top + i for i in _body(grid, rows[top:bottom], used, options, notes))
+    above = rows[: 0 if options.header is False else start]
+    names, naming = find_names(grid, above, rows[start:stop], spaced=sep == " ")
     body = _without_interruptions(grid, rows[start:stop], rows[:start], used, notes)
-    _note_rows(notes, grid, titles, "above the table")
+    _note_rows(notes, grid, np.setdiff1d(rows[:start], naming), "above the table")
     _note_rows(notes, grid, np.flatnonzero(filled)[stop:], "below the table")
+    if bottom + 2 < len(rows):
+        skip = option("skip_rows", int(grid.lines[rows[bottom]]) - 1)
+        notes.append(f"Read only the first table. For the next one, use {skip}.")
     lines, first = grid.lines[body], int(body[0])
     # Under the header of a single column, a blank line may well be a gap.
     if blank := _blank_lines(grid, rows[start - bool(names and len(used) == 1) : stop]):
@@ -46,12 +60,46 @@ def find_table(grid: Grid, options: Options, notes: list[str]) -> list[Column]:
     return [Column(names[j] if names else None, j + 1, grid.columns[j], lines) for j in used]
 
 
+def _count_values(row: list[str]) -> int:
+    return 0 if re.match(_COMMENT, row[0]) else sum(kind_of(cell) in VALUES for cell in row)
+
+
+def _first_table(grid: Grid, rows: Integers) -> tuple[int, int]:
+    """The positions in ``rows`` between which the first table lies, unless it only describes the next."""
+    blocks = list(pairwise([*_table_starts(grid, rows), len(rows)]))
+    fewest = min(_FEWEST_TABLE_ROWS, max(bottom - top for top, bottom in blocks) / 2)
+    for top, bottom in blocks:
+        inside = rows[np.linspace(top, bottom - 1, 8, dtype=int)[1:-1]]
+        if bottom - top > fewest and np.median([_count_values(grid.row(i)) for i in inside]) >= 2:
+            return top, bottom
+    return 0, len(rows)
+
+
+def _table_starts(grid: Grid, rows: Integers) -> list[int]:
+    """A table begins at a new header or title that is set apart, or where words part two forms of time."""
+    lead, steps = grid.columns[0].take(rows), np.diff(grid.lines[rows], prepend=0)
+    has_number, is_comment = matches(lead, r"^\W?\d"), matches(lead, _COMMENT)
+    last_number = np.maximum.accumulate(np.where(has_number, np.arange(len(rows)), 0))
+    after_blank = np.convolve(steps > np.median(steps), np.ones(_MOST_TITLE_ROWS))[: len(rows)] > 0
+    may_head = ~has_number & ~is_comment & (after_blank | np.roll(has_number, -1))
+    starts = [0]
+    for i in np.flatnonzero(may_head[1:-1]) + 1:
+        earlier, above, row, below = map(grid.row, rows[[last_number[i], i - 1, i, i + 1]])
+        forms = {len(re.findall(r"\d\d?", time)) for time in (earlier[0], below[0]) if time_in_name(time)}
+        titled = not (_count_values(above) or is_comment[i - 1])
+        set_apart = after_blank[i] or titled or not row[0] or is_time_name(row[0])
+        as_wide = abs(grid.widths[rows[i]] - grid.widths[rows[i + 1]]) < 2
+        heads = set_apart and as_wide and (is_header(row, below) or (titled and forms and any(row[1:])))
+        seen = [grid.row(k) for k in rows[starts[-1] : i - 1][:50]] if heads else []
+        if (set_apart and len(forms) > 1) or (heads and (row not in seen or (titled and above not in seen))):
+            starts.append(int(i))
+    return starts
+
+
 def _blank_lines(grid: Grid, rows: Integers) -> int:
     skipped = int(grid.lines[rows[-1]] - grid.lines[rows[0]]) + 1 - len(rows)
-    if not skipped:
-        return 0
-    breaks = sum(pc.sum(pc.count_substring(column.take(rows[:-1]), "\n")).as_py() for column in grid.columns)
-    return max(skipped - int(breaks), 0)
+    breaks = (pc.sum(pc.count_substring(column.take(rows[:-1]), "\n")).as_py() for column in grid.columns)
+    return skipped and max(skipped - int(sum(breaks)), 0)
 
 
 class _Edges:
@@ -76,43 +124,45 @@ class _Edges:
         counts = (with_numbers[:, :, None] == choices).sum(axis=0) * [0, 1, 1, 1]
         usual = choices[counts.argmax(axis=1)]
         usual[counts[:, 1:].sum(axis=1) <= (len(with_numbers) > 3)] = Kind.EMPTY  # a side remark
-        of_values, dates = np.isin(usual, (Kind.NUMBER, Kind.DATE)), np.flatnonzero(usual == Kind.DATE)
+        # A word that stands in one row after another, such as M, marks gaps and is no title.
+        echo = (self.texts[1:] == self.texts[:-1]) & np.char.isalpha(self.texts[1:].astype("U20"))
+        echo = np.pad(echo, [(1, 0), (0, 0)]) | np.pad(echo, [(0, 1), (0, 0)])
+        kinds[echo & (usual == Kind.NUMBER)] = Kind.MISSING
+        of_values, dates = np.isin(usual, VALUES), np.flatnonzero(usual == Kind.DATE)
         self.usual, self.kinds, self.n_value_columns = usual, kinds, int(of_values.sum())
         self.fitting = (kinds == usual)[:, of_values].sum(axis=1)
         self.clashing = ((kinds != usual) & (kinds > Kind.MISSING))[:, of_values].sum(axis=1)
-        self.dated = None
+        # A row of the body counts even if it is faulty: that must be reported, not skipped.
+        is_rule = np.array([bool(re.fullmatch(_RULE, " ".join(row))) for row in self.texts])
+        only_gaps = (self.clashing == 0) & (kinds == Kind.MISSING).any(axis=1) & ~is_rule
+        self.is_data, self.has_dates = (self.fitting >= self.clashing.clip(1)) | only_gaps, dates.size > 0
+        ticks = [int(text) for text in texts[0] if re.fullmatch("[0-9]{1,18}", text)]
         if dates.size:
-            mistyped = [len(re.findall(r"\d", text)) >= 5 for text in self.texts[:, dates[0]]]
-            self.dated = (kinds[:, dates[0]] == Kind.DATE) | (mistyped & (self.fitting > 0))
-
-    def is_data(self, i: int) -> bool:
-        """A row of the body, even a faulty one: that must be reported, not skipped."""
-        if self.dated is not None:
-            return bool(self.dated[i] and self.clashing[i] < self.n_value_columns)
-        only_gaps = not self.clashing[i] and (self.kinds[i] == Kind.MISSING).any()
-        return bool(self.fitting[i] >= max(self.clashing[i], 1) or only_gaps)
+            mistyped = [bool(re.search(r"(\d\D*){5}|^\d{4}$", text)) for text in texts[dates[0]]]
+            self.is_data = (kinds[:, dates[0]] == Kind.DATE) | (mistyped & (self.fitting > 0))
+        elif len(set(ticks)) > 3 and len(ticks) > len(kinds) / 2 and is_ordered(ticks):
+            no_time = r"\D*" if time_in_name(str(ticks[0])) else r"\D*:"  # beside a row of codes
+            self.is_data &= [not re.fullmatch(no_time, text) for text in texts[0]]
 
     def is_footer(self, i: int) -> bool:
         label = next((text for text in self.texts[i] if text), "")
-        if _SUMMARY.match(label) and not (self.dated is not None and self.dated[i]):
+        if _SUMMARY.match(label) and not (self.has_dates and self.is_data[i]):
             column = list(self.texts[i]).index(label)
             return bool(self.usual[column] != Kind.TEXT or (self.texts[:, column] == label).sum() == 1)
-        if self.is_data(i):
+        if self.is_data[i]:
             return False
-        n_words = len(label.split())
         if self.n_value_columns == 1:  # only its form can tell a footer from a stray word
-            return n_words > 2 or ":" in label or label.startswith("# ") or not re.search(r"\w", label)
+            return len(label.split()) > 2 or bool(re.search(r":|^# |^\W*$", label))
         return bool(2 * self.fitting[i] < self.n_value_columns)
 
 
 def _body(grid: Grid, rows: Integers, used: list[int], options: Options, notes: list[str]) -> tuple[int, int]:
     """The first position of the body in ``rows``, and the one after its last."""
-    if not len(rows):
-        raise ValueError(f"No rows are left after {option('skip_footer')}.")
     edges = _Edges(grid, rows, used, options)
-    clean = np.where(edges.clashing == 0, edges.fitting, 0)[:_EDGE_ROWS]
+    clean = np.where(edges.is_data & (edges.clashing == 0), edges.fitting, 0)[:_EDGE_ROWS]
+    clean = clean if clean.any() else edges.fitting
     start = int((clean >= min(edges.n_value_columns // 2 + 1, max(clean.max(), 1))).argmax())
-    while start and edges.is_data(start - 1):
+    while start and edges.is_data[start - 1]:
         start -= 1
     if len(used) == 1 and start > 1 and grid.lines[rows[start - 1]] == grid.lines[rows[start - 2]] + 1:
         upper, lower = edges.texts[start - 2 : start, 0]
@@ -123,7 +173,9 @@ def _body(grid: Grid, rows: Integers, used: list[int], options: Options, notes: 
         last -= 1
     above = edges.kinds[start - 1] if start else np.zeros(0)
     named = 2 * (above > Kind.EMPTY).sum() > edges.n_value_columns
-    if options.header is not None:
+    if options.header is not False and start < last and is_run_of_years(*edges.texts[start : start + 2]):
+        start += 1
+    elif options.header is not None:
         start += options.header and not named
     elif not named and is_numeric_header(edges.texts[start : last + 1], edges.usual, grid.lines[rows[start]]):
         notes.append(
@@ -141,7 +193,7 @@ def _without_interruptions(
 ) -> Integers:
     """Drop comments, and the repeats of the header that come from pasting files together."""
     first = grid.columns[used[0]].take(body)
-    dropped = np.array(pc.match_substring_regex(first, "^#( |$|[A-Z]?[a-z])").to_numpy())
+    dropped = np.array(matches(first, _COMMENT))
     if len(above) and any(kind_of(cell) is Kind.TEXT for cell in grid.row(above[-1])[:_EDGE_COLUMNS]):
         header = grid.row(above[-1])
         repeats = np.flatnonzero(pc.equal(first, header[used[0]]).to_numpy())

@@ -1,7 +1,9 @@
 """Text as floats. The decimal mark is settled for a whole column, never cell by cell."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -10,53 +12,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hdcp.core.types import Floats
-from hdcp.datasets.reading.cells import Cells, Column
+from hdcp.datasets.reading.cells import Cells, Column, Integers, matches
 from hdcp.datasets.reading.options import Options, listed, option
 
-MISSING = frozenset(
-    {
-        "",
-        ".",
-        "..",
-        "...",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "?",
-        ":",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "nan",
-        "-nan",
-        "nat",
-    }
-    | {
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "nd",
-        "n.d.",
-        "k.a.",
-        "<na>",
-        "#n/a",
-        "#na",
-        "#n/a n/a",
-        "#nv",
-        "\\n",
-    }
+_GAP_WORDS = (
+    r". .. ... ? : na n/a n.a. n.a nan -nan nat null none nil missing nd n.d. k.a. <na> #n/a #na #nv \n"
 )
+_RUNS = [mark * length for mark in "*-–—" for length in range(1, 21)]
+MISSING = frozenset(["", "#n/a n/a", ": c", ": u", ": z", *_GAP_WORDS.split(), *_RUNS])
 
 # These patterns mean the same to Python's `re` and to Arrow's RE2.
 _CURRENCY = (
     "(?:[A-Z]{0,2}[$¢£¤¥\u20a0-\u20c0￥円元]|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|HKD|INR|SEK|NOK|DKK|PLN|CZK|BRL"
     r"|kr\.?|Fr\.|zł|Kč)"
 )
+_FLAG = r"([0-9%KMB)])(?: ?[*#†]+| ?\([A-Za-z]\)| [bcdefpsuz]{1,3})$"  # the letters are Eurostat's
 _PLAINER = [
+    (_FLAG, r"\1"),
     ("[\u00a0\u2000-\u200a\u202f\u205f\u3000'’ʼ]", " "),
     ("[−–]", "-"),
     (f"^([-+(]?) *{_CURRENCY} *", r"\1"),
@@ -67,6 +39,10 @@ _PLAINER = [
 ]
 _SUFFIXES = {"%": -2, "K": 3, "M": 6, "B": 9}
 _SUFFIX = " ?[%KMB]$"
+_CODE = r"-?\d+(\.\d*)?([eE][-+]?\d+)?"
+_SCALED = "Scaled the values that end in %, K, M or B in {}: 5% is 0.05."
+_FLAGGED = "Kept the values that carry a flag, such as * or #, in {}."
+_ASSUMED = f"Took the point in {{}} as a decimal point. If it groups thousands, use {option('decimal', ',')}."
 
 
 def _number_pattern(mark: str, thousands: str) -> str:
@@ -87,33 +63,31 @@ def looks_like_number(cell: str) -> bool:
     return bool(_EITHER.match(cell))
 
 
-def _matches(cells: Cells, pattern: str) -> Any:
-    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
-
-
 def _plain(cells: Cells) -> tuple[Cells, Any]:
     """Without currency and the like, and each cell's power of ten from a suffix such as %."""
     powers = np.zeros(len(cells), dtype=int)
-    if not _matches(cells, "[^-+0-9.,eE]|-$").any():
+    if not matches(cells, "[^-+0-9.,eE]|-$").any():
         return cells, powers
     for pattern, replacement in _PLAINER:
         cells = pc.replace_substring_regex(cells, pattern, replacement)
-    if _matches(cells, _SUFFIX).any():
+    if matches(cells, _SUFFIX).any():
         for suffix, power in _SUFFIXES.items():
-            powers[_matches(cells, f"{suffix}$")] = power
+            powers[matches(cells, f"{suffix}$")] = power
         cells = pc.replace_substring_regex(cells, _SUFFIX, "")
     return cells, powers
 
 
-class NumberReader:
-    """Reads the columns of one file. A column that does not show its decimal mark follows the others."""
+class ColumnReader:
+    """Reads the columns of one file, by its options and into its notes.
 
-    def __init__(self, columns: Iterable[Column], options: Options, sep: str | None) -> None:
-        self._columns, self._options, self._sep = list(columns), options, sep
+    A column that does not show its decimal mark follows the others.
+    """
+
+    def __init__(self, columns: list[Column], sep: str | None, options: Options, notes: list[str]) -> None:
+        self._columns, self._sep, self.options, self.notes = columns, sep, options, notes
         self._missing = pa.array(sorted(MISSING | {word.strip().lower() for word in options.na_values}))
-        self._codes = [float(word) for word in options.na_values if re.fullmatch(r"-?\d+(\.\d*)?", word)]
-        self._scaled: dict[str, None] = {}
-        self._assumed: dict[str, None] = {}
+        self._codes = [float(word) for word in options.na_values if re.fullmatch(_CODE, word)]
+        self._remarks: dict[str, dict[str, None]] = defaultdict(dict)  # the columns that each note is about
 
     def present(self, cells: Cells) -> Cells:
         """Text cells, with null for each spelling of a missing value."""
@@ -127,12 +101,10 @@ class NumberReader:
 
     def is_numeric(self, column: Column) -> bool:
         """A column with more than a few numbers is a series, in which a word is a fault."""
-        if not column.is_text:
-            return True
-        if all(map(looks_like_number, column.cells[:10].to_pylist())):
+        if not column.is_text or all(map(looks_like_number, column.cells[:10].to_pylist())):
             return True
         cells = _plain(self.present(column.cells).drop_null())[0]
-        return bool(_matches(cells, _EITHER.pattern).sum() > len(cells) / 10)
+        return bool(matches(cells, _EITHER.pattern).sum() > len(cells) / 10)
 
     def floats(self, column: Column) -> Floats:
         values = self._parse(column) if column.is_text else column.cells.to_numpy()
@@ -143,21 +115,26 @@ class NumberReader:
             )
         return np.where(np.isin(values, self._codes), np.nan, values) if self._codes else values
 
+    def floats_or_none(self, column: Column) -> Floats | None:
+        """For trying a column out. Its faults are reported later, if it is read as a series."""
+        with suppress(ValueError):
+            return self.floats(column) if self.is_numeric(column) else None
+        return None
+
     def _parse(self, column: Column) -> Any:
-        cells, mark = self.present(column.cells), self._options.decimal or self._mark(column)
+        cells, mark = self.present(column.cells), self.options.decimal or self._mark(column)
         if mark == ".":
-            try:
+            with suppress(pa.ArrowInvalid):
                 return cells.cast(pa.float64()).to_numpy()
-            except pa.ArrowInvalid:
-                pass
-        cells, powers = _plain(cells)
-        bad = ~_matches(cells, _NUMBER[mark]) & cells.is_valid().to_numpy()
+        has_flags, (cells, powers) = matches(cells, _FLAG).any(), _plain(cells)
+        bad = ~matches(cells, _NUMBER[mark]) & cells.is_valid().to_numpy()
         if bad.any():
-            raise ValueError(_not_a_number(column, int(bad.argmax()), int(bad.sum()), mark))
+            raise ValueError(self._not_a_number(column, np.flatnonzero(bad), mark))
         for old, new in [(" ", ""), ("," if mark == "." else ".", ""), (",", ".")]:
             cells = pc.replace_substring(cells, old, new)
-        if powers.any():
-            self._scaled[column.name] = None
+        for remark, applies in [(_SCALED, powers.any()), (_FLAGGED, has_flags)]:
+            if applies:
+                self._remarks[remark][column.name] = None
         values = cells.cast(pa.float64()).to_numpy()
         return values * 10.0 ** np.maximum(powers, 0) / 10.0 ** np.maximum(-powers, 0)
 
@@ -165,16 +142,16 @@ class NumberReader:
         if mark := _shown_mark(column):
             return mark
         cells = _plain(column.cells)[0]
-        doubtful = _matches(cells, r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$")
+        doubtful = matches(cells, r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$")
         if not doubtful.any():
             return "."
         if len(self._marks_shown) == 1:
             return next(iter(self._marks_shown))
         # A point is read as usual unless something hints at a file that groups thousands with it.
-        hinted = self._sep == ";" or "," in self._marks_shown or _matches(cells, "^[-+]?[0-9]{3}$").any()
-        if not (hinted or _matches(cells, ",").any()):
+        hinted = self._sep == ";" or "," in self._marks_shown or matches(cells, "^[-+]?[0-9]{3}$").any()
+        if not (hinted or matches(cells, ",").any()):
             if self._sep != ",":
-                self._assumed[column.name] = None
+                self._remarks[_ASSUMED][column.name] = None
             return "."
         raise ValueError(
             f"{column.place(int(doubtful.argmax()))}, which is ambiguous: the mark could be a decimal mark "
@@ -186,37 +163,41 @@ class NumberReader:
     def _marks_shown(self) -> set[str]:
         return {mark for column in self._columns if column.is_text and (mark := _shown_mark(column))}
 
-    def notes(self) -> list[str]:
-        notes = []
-        if self._scaled:
-            notes.append(f"Scaled the values that end in %, K, M or B in {listed(self._scaled)}: 5% is 0.05.")
-        if self._assumed:
-            notes.append(
-                f"Took the point in {listed(self._assumed)} as a decimal point. "
-                f"If it groups thousands, use {option('decimal', ',')}."
+    def table(self, columns: list[Column]) -> Floats:
+        """One row of floats for each column."""
+        values = np.empty((len(columns), len(columns[0].cells)))
+        for row, column in zip(values, columns, strict=True):
+            row[:] = self.floats(column)
+        self.notes += [remark.format(listed(names)) for remark, names in self._remarks.items()]
+        self._remarks.clear()
+        return values
+
+    def leave_out(self, why: str, names: Iterable[str]) -> None:
+        if names := list(names):
+            self.notes.append(f"Left out as {why}: {listed(names)}.")
+
+    def _not_a_number(self, column: Column, rows: Integers, mark: str) -> str:
+        place, words = column.place(rows[0]), pc.unique(column.cells.take(rows))[:6].to_pylist()
+        others = f" ({len(rows)} such cells in this column)" if len(rows) > 1 else ""
+        if looks_like_number(words[0]):
+            return (
+                f"{place}, which does not fit the column's decimal mark {mark!r}{others}. "
+                f"Mend it, or give the mark with {option('decimal')}."
             )
-        return notes
+        few = len(words) < 6 and all(len(word) < 20 and word.isprintable() for word in words)
+        gaps = option("na_values", [*self.options.na_values, *words] if few else None)
+        header = f" If this row is the header, see {option('header', True)} and {option('skip_rows')}."
+        return (
+            f"{place}, which is not a number{others}. Mend it, call it missing with {gaps}, "
+            f"or choose other series with {option('columns')}.{'' if rows[0] or len(rows) > 1 else header}"
+        )
 
 
 def _shown_mark(column: Column) -> str | None:
     """The mark that more cells need. The first cells usually tell."""
     first = column.cells[:10].to_pylist()
     votes = [sum(bool(re.match(pattern, cell)) for cell in first) for pattern in _NUMBER.values()]
-    if abs(votes[0] - votes[1]) < 7 and _matches(column.cells, "[.,]").any():
+    if abs(votes[0] - votes[1]) < 7 and matches(column.cells, "[.,]").any():
         cells = _plain(column.cells)[0]
-        votes = [_matches(cells, pattern).sum() for pattern in _NUMBER.values()]
+        votes = [matches(cells, pattern).sum() for pattern in _NUMBER.values()]
     return None if votes[0] == votes[1] else ".,"[int(votes[1] > votes[0])]
-
-
-def _not_a_number(column: Column, i: int, count: int, mark: str) -> str:
-    others = f" ({count} such cells in this column)" if count > 1 else ""
-    if looks_like_number(column.cells[i].as_py()):
-        return (
-            f"{column.place(i)}, which does not fit the column's decimal mark {mark!r}{others}. "
-            f"Mend it, or give the mark with {option('decimal')}."
-        )
-    header = f" If this row is the header, see {option('header', True)} and {option('skip_rows')}."
-    return (
-        f"{column.place(i)}, which is not a number{others}. Mend it, call it missing with "
-        f"{option('na_values')}, or choose other series with {option('columns')}.{'' if i else header}"
-    )

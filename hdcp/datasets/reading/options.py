@@ -12,6 +12,7 @@ from hdcp._checks import check_choice, check_count
 from hdcp._input.labelled import label_text
 
 BYTES_PER_CELL = 8
+_CHOICES = {"date_order": "dmy mdy ymd", "decimal": ". ,", "duplicates": "first last mean"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +21,7 @@ class Options:
 
     columns: tuple[str, ...] | None
     time: str | Literal[False] | None
+    transpose: bool | None
     value: str | None
     date_order: str | None
     decimal: str | None
@@ -34,39 +36,34 @@ class Options:
     max_megabytes: float
 
     def __post_init__(self) -> None:
-        for name, choices in [
-            ("date_order", ("dmy", "mdy", "ymd")),
-            ("decimal", (".", ",")),
-            ("duplicates", ("first", "last", "mean")),
-        ]:
+        for name, choices in _CHOICES.items():
             if getattr(self, name) is not None:
-                check_choice(option(name), getattr(self, name), choices)
+                check_choice(option(name), getattr(self, name), choices.split())
         check_count(option("skip_rows"), self.skip_rows, minimum=0)
         check_count(option("skip_footer"), self.skip_footer, minimum=0)
-        if not (self.header is None or isinstance(self.header, bool)):
-            raise ValueError(f"header must be True or False; got {self.header!r}. See also skip_rows.")
+        for name, given in [("header", self.header), ("transpose", self.transpose)]:
+            if not isinstance(given, bool | None):
+                raise ValueError(f"{name} must be True or False; got {given!r}.")
         if self.columns is not None and not 0 < len(set(self.columns)) == len(self.columns):
             raise ValueError(f"{option('columns')} must name each series once; got {list(self.columns)}.")
         if self.sep is not None and (len(self.sep) != 1 or self.sep in '"\r\n'):
             raise ValueError(f"{option('sep')} must be one character; got {self.sep!r}.")
         if not (isinstance(self.max_megabytes, Real) and self.max_megabytes > 0):
             raise ValueError(f"{option('max_megabytes')} must be above zero; got {self.max_megabytes!r}.")
-        if self.encoding is not None:
-            try:
-                "".encode(self.encoding)
-            except LookupError:
-                raise ValueError(f"{option('encoding')} {self.encoding!r} is unknown; try cp1252.") from None
+        try:
+            "".encode("utf-8" if self.encoding is None else self.encoding)
+        except LookupError:
+            raise ValueError(f"{option('encoding')} {self.encoding!r} is unknown; try cp1252.") from None
 
     def check_size(self, n_bytes: int, what: str = "The file") -> None:
         if n_bytes > self.max_megabytes * 1e6:
-            raise ValueError(
-                f"{what} is over the size limit of {self.max_megabytes:g} MB. "
-                f"Raise the limit with {option('max_megabytes')}."
-            )
+            limit = f"the size limit of {self.max_megabytes:g} MB"
+            raise ValueError(f"{what} is over {limit}. Raise it with {option('max_megabytes')}.")
 
     def check_cells(self, n_rows: int, n_columns: int) -> None:
         """A small file can describe a huge table, by leaving most of it empty."""
-        self.check_size(n_rows * n_columns * BYTES_PER_CELL, f"A table of {n_rows:,} by {n_columns:,} cells")
+        if (n_bytes := n_rows * n_columns * BYTES_PER_CELL) > self.max_megabytes * 1e6:
+            self.check_size(n_bytes, f"A table of {n_rows:,} by {n_columns:,} cells")
 
     def refuse(self, kind: str, *names: str) -> None:
         """An option that cannot apply is an error, so that it is never ignored."""
@@ -86,7 +83,7 @@ def option(name: str, value: object = None) -> str:
         return f"--{flag} ({name}=)"
     if isinstance(value, bool):
         return f"--{'' if value else 'no-'}{flag} ({name}={value})"
-    return f"--{flag} {shlex.quote(str(value))} ({name}={value!r})"
+    return f"--{flag} {shlex.join(value if isinstance(value, list) else [str(value)])} ({name}={value!r})"
 
 
 def quoted(text: object, longest: int = 60) -> str:

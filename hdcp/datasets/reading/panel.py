@@ -11,7 +11,9 @@ import pandas as pd
 
 from hdcp.datasets.reading import binary, delimited, source
 from hdcp.datasets.reading.cells import Column, tidy_name
+from hdcp.datasets.reading.gap_codes import warn_of_gap_codes
 from hdcp.datasets.reading.layout import find_table
+from hdcp.datasets.reading.numbers import ColumnReader
 from hdcp.datasets.reading.options import Options, listed, option
 from hdcp.datasets.reading.series import to_frame
 
@@ -23,6 +25,7 @@ def read_panel(
     *,
     columns: str | Iterable[str] | None = None,
     time: str | Literal[False] | None = None,
+    transpose: bool | None = None,
     value: str | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -49,10 +52,14 @@ def read_panel(
         The series to keep, in this order. Without a header they are called "1", "2", ...
     time : str or False, optional
         The time column. False keeps the rows in the file's order, without labels.
+    transpose : bool, optional
+        Whether time runs across the columns. By default it does if the header holds years or dates.
     value : str, optional
         The column with the values, in a long table or a price export (by default its adjusted close).
     date_order : {"dmy", "mdy", "ymd"}, optional
+        How to read ``01/02/03``.
     decimal : {".", ","}, optional
+        The decimal mark.
     duplicates : {"first", "last", "mean"}, optional
         What to keep of rows with the same date.
     na_values : list of str
@@ -72,7 +79,14 @@ def read_panel(
     -------
     DataFrame, shape (T, d)
         Floats, oldest row first, with NaN for gaps. ``attrs["notes"]`` lists, as sentences, all that was
-        left out, reordered or assumed.
+        left out, reordered or assumed. ``attrs["warnings"]`` names numbers that seem to stand for gaps.
+
+    Raises
+    ------
+    ValueError
+        If a file is faulty, ambiguous or too large. The message gives the place and the remedy.
+    OSError
+        If a file cannot be opened.
 
     Examples
     --------
@@ -86,22 +100,9 @@ def read_panel(
     >>> panel.attrs["notes"]
     ['The rows were newest first, and are now oldest first.']
     """
-    options = Options(
-        columns=None if columns is None else tuple(map(tidy_name, _texts(columns))),
-        time=time if time is None or time is False else str(time),
-        value=value,
-        date_order=date_order,
-        decimal=decimal,
-        duplicates=duplicates,
-        na_values=_texts(na_values),
-        header=header,
-        skip_rows=skip_rows,
-        skip_footer=skip_footer,
-        sep=sep,
-        encoding=encoding,
-        sheet=sheet,
-        max_megabytes=max_megabytes,
-    )
+    columns = None if columns is None else tuple(map(tidy_name, _texts(columns)))
+    time, na_values = time if time is None or time is False else str(time), _texts(na_values)
+    options = Options(**{name: given for name, given in locals().items() if name != "path_or_paths"})
     paths = _paths(path_or_paths)
     frames, notes = {}, []
     for path in paths:
@@ -112,7 +113,7 @@ def read_panel(
             raise ValueError(f"{_shown(path)}: {error}") from None
         notes += [f"{_shown(path)}: {note}" for note in own] if len(paths) > 1 else own
     panel = _selected(_joined(frames, options, notes) if len(paths) > 1 else frames[paths[0]], options, notes)
-    panel.attrs["notes"] = notes
+    panel.attrs = {"notes": notes, "warnings": warn_of_gap_codes(panel)}
     return panel
 
 
@@ -122,12 +123,9 @@ def _texts(names: Any) -> tuple[str, ...]:
 
 def _paths(given: Any) -> list[str]:
     paths = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if hasattr(given, "read") or hasattr(given, "columns") or not paths:
-        paths = [None]
-    if not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise ValueError(
-            f"Give the path of a file, or a list of paths; got a {type(given).__name__} with none."
-        )
+    is_table = hasattr(given, "read") or hasattr(given, "columns")
+    if is_table or not (paths and all(isinstance(path, str | os.PathLike) for path in paths)):
+        raise ValueError(f"Give the path of a file, or a list of paths; got a {type(given).__name__}.")
     names = [os.fspath(path) for path in paths]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(f"The file {listed(repeated)} is given twice.")
@@ -140,14 +138,13 @@ def _shown(path: str) -> str:
 
 def _stem(path: str) -> str:
     name = Path(path).name.encode(errors="replace").decode()
-    return (
-        "" if path == source.STANDARD_INPUT else tidy_name(re.sub(r"(?i)(\.[a-z]{2,7})?(\.gz)?$", "", name))
-    )
+    stem = re.sub(r"(?i)(\.[a-z]{2,7})?(\.gz)?$", "", name)
+    return "" if path == source.STANDARD_INPUT else tidy_name(stem)
 
 
 def _read(path: str, options: Options, notes: list[str]) -> pd.DataFrame:
     columns, sep = _columns(path, options, notes)
-    return to_frame(columns, _stem(path), sep, options, notes)
+    return to_frame(columns, _stem(path), ColumnReader(columns, sep, options, notes))
 
 
 def _columns(path: str, options: Options, notes: list[str]) -> tuple[list[Column], str | None]:
@@ -164,16 +161,13 @@ def _columns(path: str, options: Options, notes: list[str]) -> tuple[list[Column
         data = source.as_utf8(data, options.encoding, notes)
         grid, sep = delimited.split(data, options)
     del data  # as large as the cells, and no longer needed
-    return find_table(grid, options, notes), sep
+    return find_table(grid, sep, options, notes), sep
 
 
 def _joined(frames: dict[str, pd.DataFrame], options: Options, notes: list[str]) -> pd.DataFrame:
     """Side by side, on every date that any file has."""
-    for path, frame in frames.items():
-        if isinstance(frame.index, pd.RangeIndex):
-            raise ValueError(
-                f"{_shown(path)} has no dates to join the files on. Name them with {option('time')}."
-            )
+    if bare := [path for path, frame in frames.items() if isinstance(frame.index, pd.RangeIndex)]:
+        raise ValueError(f"{_shown(bare[0])} has no dates to join on. Name them with {option('time')}.")
     indexes = [frame.index for frame in frames.values()]
     days = [index.normalize() for index in indexes if isinstance(index, pd.DatetimeIndex)]
     if len(days) == len(frames) and all(index.is_unique for index in days):
@@ -185,10 +179,7 @@ def _joined(frames: dict[str, pd.DataFrame], options: Options, notes: list[str])
         raise ValueError(f"The files measure time differently and cannot be joined: {firsts}.")
     every_time = indexes[0].append(indexes[1:]).unique().sort_values().rename(indexes[0].name)
     options.check_cells(len(every_time), sum(frame.shape[1] for frame in frames.values()))
-    parts = [
-        frame.set_axis(index).reindex(every_time)
-        for frame, index in zip(frames.values(), indexes, strict=True)
-    ]
+    parts = [part.reindex(every_time) for part in map(pd.DataFrame.set_axis, frames.values(), indexes)]
     notes.append(f"Joined {len(frames)} files on their dates.")
     return pd.concat(parts, axis=1).set_axis(_distinct_names(frames), axis=1)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from hdcp._checks import check_choice
 from hdcp._input.labelled import label_text
 from hdcp._input.symptoms import warn_of_repeats, warn_of_shapes
+from hdcp.datasets.reading.gap_codes import warn_of_gap_codes
 from hdcp.datasets.reading.options import counted, is_unlabelled, listed, option, quoted, row_text
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
 
@@ -60,7 +61,7 @@ def prepare_panel(
     notes = list(panel.attrs.get("notes", []))
     spanned = _within(panel, start, end, notes)
     data = _without_constants(_without_gaps(spanned, missing, notes), notes)
-    warnings = warn_of_repeats(spanned[data.columns], prices=transform != "none")
+    warnings = warn_of_gap_codes(spanned) + warn_of_repeats(spanned[data.columns], prices=transform != "none")
     if transform != "none":
         _require_prices(data)
         data = _transformed(data, transform)

@@ -14,12 +14,7 @@ from hdcp.datasets.reading.options import Options, counted, option
 
 STANDARD_INPUT = "-"
 _BLOCK = 1 << 22
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = {rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32", rb"\xff\xfe|\xfe\xff": "utf-16"}
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932)] + ["euc_kr", "gb2312", "big5"]
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
@@ -84,8 +79,7 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     for start, kind in _OTHER_FORMATS.items():
         if re.match(start, data):
             raise ValueError(f"The file is {kind}. {FORMATS}")
-    encoding = encoding or _wide_encoding(data)
-    if encoding:
+    if encoding := encoding or _wide_encoding(data):
         data = _recode(data, encoding)
     data = data.rstrip(b"\x00\x1a")  # padding, and the end-of-file mark of DOS
     start = data[:4096]
@@ -100,7 +94,7 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
 
 def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+        if re.match(mark, data):
             return encoding
     even, odd = (data[start:4096:2] for start in (0, 1))
     for high, low, encoding in [(odd, even, "utf-16-le"), (even, odd, "utf-16-be")]:

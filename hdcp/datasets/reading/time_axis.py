@@ -5,202 +5,245 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from hdcp.core.types import Floats
-from hdcp.datasets.reading.cells import Column
-from hdcp.datasets.reading.dates import is_time_of_day, read_dates
-from hdcp.datasets.reading.kinds import Kind, kind_of
-from hdcp.datasets.reading.numbers import NumberReader
-from hdcp.datasets.reading.options import Options, listed, option, quoted
-from hdcp.datasets.reading.vocabulary import is_counter_name, is_key_name, is_time_name, words_of
+from hdcp.datasets.reading.cells import Cells, Column, Integers, text_cells
+from hdcp.datasets.reading.dates import is_ordered, is_time_of_day, read_dates
+from hdcp.datasets.reading.keys import long_table_keys, repeats
+from hdcp.datasets.reading.numbers import ColumnReader
+from hdcp.datasets.reading.options import listed, option, quoted
+from hdcp.datasets.reading.vocabulary import (
+    CALENDAR,
+    COMPACT,
+    KEY_NAMES,
+    YEAR_NAMES,
+    Kind,
+    is_named,
+    is_time_name,
+    kind_of,
+)
 
-_COMPACT_DAY = r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])[0-3]\d(\d{6})?"
-_COMPACT_MONTH = r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])"
 _YEAR = r"(1\d|2[01])\d\d"
-_YEAR_NAMES = ("year", "yr", "jahr", "année", "año")
+_COUNTER_NAMES = r"|t|x|x 1|i|k|n|no|nr|id|idx|index|level 0|row|rownames|obs|step|sample|unnamed \d+"
 _FEWEST_EVEN_STEPS = 8  # fewer evenly spaced numbers may well be data
+_EPOCHS = [  # the names, the range, the unit in seconds, the origin and the meaning
+    ("date|datum", 1e4, 8e4, 86400, "1899-12-30", "Excel's day numbers"),
+    ("date|time", 1e8, 5e9, 1, "1970-01-01", "seconds since 1970"),
+    ("date|time", 1e11, 5e12, 0.001, "1970-01-01", "milliseconds since 1970"),
+]
 
 
-def find_time(
-    columns: list[Column], numbers: NumberReader, options: Options, notes: list[str]
-) -> tuple[pd.Index | None, list[Column]]:
+def find_time(columns: list[Column], reader: ColumnReader) -> tuple[pd.Index | None, list[Column]]:
     """The time of each row, if the file gives it, and the columns that are left."""
-    asked_for = {*(options.columns or ()), options.value}
-    column = _named(columns, options.time) if options.time else _guess(columns, numbers, asked_for)
-    index = None
-    rest = [other for other in columns if other is not column]
-    if column is not None and options.time is False:
-        notes.append(
-            f"Left out the time column {quoted(column.name)}, and kept the rows in the file's order."
-        )
-    elif column is not None:
-        whole, rest = _completed(_as_text(column), rest)
-        index = _read_times(whole, column, numbers, options, notes)
-        # Numbers without a name would pass for a count of the rows.
-        index = index.rename(column.title or ("time" if index.dtype.kind in "if" else None))
-        if not (column.title and is_time_name(column.title)) and not _holds_dates(column):
-            notes.append(f"Took column {quoted(column.name)} as the time.")
-    counters = [
-        c for c in rest if c.name not in asked_for and _is_bookkeeping(c, c is columns[0], index, numbers)
-    ]
-    if counters and len(counters) < len(rest):
-        names = [c.title or f"column {c.position}" for c in counters]
-        notes.append(f"Left out as row numbers or parts of the date: {listed(names)}.")
-        rest = [other for other in rest if other not in counters]
-    return index, rest
+    options, note = reader.options, reader.notes.append
+    asked_for = {*(options.columns or ()), options.value} - {options.time}
+    columns = [c if c.name in asked_for else _with_colons(c, columns) for c in _titled(columns)]
+    free = [column for column in columns if column.name not in asked_for]
+    time = _named(columns, options.time) if options.time else _guess(columns, free, reader)
+    parts, index = _calendar_parts(free, time), None
+    joints = _joints(time, parts, free) if time else {}
+    used = [time, *joints] if time else []
+    timing = [c for c in free if c not in used and _tells_time(c, parts, time, reader)]
+    if time and options.time is not False:
+        index = _joined_times(time, joints, reader)
+        if index.is_monotonic_increasing and index.has_duplicates and not repeats(*used, *timing):
+            index = None  # the rows are told apart by parts that make no date, such as Year and Week
+    if time and index is None:
+        note(f"Left out the time in {listed(column.name for column in used)}, and kept the file's order.")
+    elif not time and len(columns) > 1 and (doubtful := [c.name for c in free if is_time_name(c.name)]):
+        note(f"Kept the file's order. To sort by {quoted(doubtful[0])}, use {option('time', doubtful[0])}.")
+    idle = [c for c in free if c in timing or (c not in used and _numbers_rows(c, c is columns[0], reader))]
+    if len(used + idle) < len(columns):
+        reader.leave_out("row numbers or parts of the date", (c.title or f"column {c.name}" for c in idle))
+        used += idle
+    return index, [column for column in columns if column not in used]
 
 
 def _named(columns: list[Column], name: str) -> Column:
-    for column in columns:
-        if column.name == name:
-            return column
-    raise ValueError(f"{option('time', name)} is not among the columns {listed(c.name for c in columns)}.")
+    if name not in (names := [column.name for column in columns]):
+        raise ValueError(f"{option('time', name)} is not among the columns {listed(names)}.")
+    return columns[names.index(name)]
 
 
-def _texts(column: Column) -> list[str]:
-    cells = column.sample(30).to_pylist()
-    return cells if column.is_text else [repr(value).removesuffix(".0") for value in cells]
-
-
-def _mostly(column: Column, pattern: str) -> bool:
-    texts = _texts(column)
-    return sum(bool(re.fullmatch(rf"{pattern}(\.0)?", text)) for text in texts) >= 0.75 * len(texts)
-
-
-def _holds_dates(column: Column) -> bool:
+def holds_dates(column: Column) -> bool:
     if not column.is_text or kind_of(column.cells[len(column.cells) // 2].as_py()) is Kind.NUMBER:
         return False
-    texts = [text for text in _texts(column) if text]
+    texts = [text for text in column.sample if text]
     return 2 * sum(kind_of(text) is Kind.DATE and not is_time_of_day(text) for text in texts) > len(texts)
 
 
-def _guess(columns: list[Column], numbers: NumberReader, asked_for: set[str | None]) -> Column | None:
-    if dated := [column for column in columns if _holds_dates(column)]:
-        varying = [column for column in dated if len(set(_texts(column))) > 1] or dated
-        return max(varying, key=lambda column: words_of(column.name) in ("date", "datum", "time"))
-    named = [column for column in columns if is_time_name(column.name) and column.name not in asked_for]
-    if len(columns) == 3 and any(is_key_name(column.name) for column in columns):  # a long table
+def _titled(columns: list[Column]) -> list[Column]:
+    """Without a header, years that run in order and repeat are followed by their months, days and hours."""
+    titled = list(columns)
+    for j, unit in enumerate(["month", "day", "hour"][: max(len(columns) - 2, 0)], 1):
+        years = columns[0].title is None and columns[0].mostly(_YEAR, 1) and is_ordered(columns[0].sample)
+        if not (years and repeats(*columns[:j]) and columns[j].mostly(CALENDAR[unit][1], 1)):
+            break
+        titled[0], titled[j] = replace(columns[0], title="year"), replace(columns[j], title=unit)
+    return titled
+
+
+def _with_colons(column: Column, columns: list[Column]) -> Column:
+    """18.00.00 is a clock time if it can be no date, or if it has such a name and the days repeat."""
+    dotted = r"([01]?\d|2[0-4])\.[0-5]\d(\.[0-5]\d([.,]\d+)?)?"
+    named = is_named(column.name, rf"(time|zeit|uhrzeit)( \w+)?|{CALENDAR['hour'][0]}")
+    if column.is_text and (named or column.position < 10) and column.mostly(dotted, 1):
+        days = (c for c in columns if c is not column and (holds_dates(c) or is_named(c.name, "day")))
+        no_date = any(re.match(r"\d+\.(00|3[2-9]|[45]\d)\.", text) for text in column.sample)
+        if no_date or (named and any(map(repeats, days))):
+            return replace(column, cells=pc.replace_substring(column.cells, ".", ":", max_replacements=2))
+    return column
+
+
+def _calendar_parts(columns: list[Column], time: Column | None) -> dict[str, Column]:
+    """The columns with both the name and the values of a year, a month, a day and so on."""
+    parts: dict[str, Column] = {}
+    known = [c for c in columns if is_named(c.name, "|".join(names for names, _ in CALENDAR.values()))]
+    # HR or mm may well be a series, unless it stands beside a year or beside dates that repeat.
+    wanted = bool(known and time and (is_named(time.name, YEAR_NAMES) or repeats(time)))
+    for unit, (names, values) in CALENDAR.items():
+        found = [c for c in known if c not in parts.values() and is_named(c.name, names)]
+        needs = {"minute": "hour", "second": "minute"}.get(unit)
+        if found and found[0].mostly(values, 0.9) and needs in (None, *parts):
+            parts |= {unit: found[0]} if wanted or len(found[0].name) > 2 else {}
+    return parts
+
+
+def _guess(columns: list[Column], free: list[Column], reader: ColumnReader) -> Column | None:
+    if dated := [column for column in columns if holds_dates(column)]:
+        varying = [column for column in dated if len(set(column.sample)) > 1] or dated
+        return max(varying, key=lambda column: is_named(column.name, "date|datum|time"))
+    named = [column for column in free if is_time_name(column.name)]
+    if len(columns) == 3 and any(is_named(column.name, KEY_NAMES) for column in columns):  # a long table
         named += [column for column in columns if column.title == "t"]
-    for column in sorted(named, key=lambda column: words_of(column.name) not in (*_YEAR_NAMES, "date")):
-        values = _plain_numbers(column, numbers)
-        if values is not None:
-            if len(columns) > 1 and (_is_ordered(values) or (values % 1 == 0).all()):
+    for column in sorted(named, key=lambda column: not is_named(column.name, f"{YEAR_NAMES}|date")):
+        if (values := _values(column, reader)) is None:
+            if re.search("date|datum|stamp|year", column.name.lower()):
+                return column  # reading it will name the fault
+        elif len(columns) > 1:
+            keys = long_table_keys([c for c in columns if c is not column], column.cells.to_numpy(), reader)
+            if _runs_like_time(column, values) or (keys and not repeats(column, *keys)):
                 return column
-        elif re.search("date|datum|stamp|year", column.name.lower()) or is_time_of_day(_texts(column)[0]):
-            return column
-    for column in columns[:2] if len(columns) > 1 else []:
-        if column.name in asked_for or (values := _plain_numbers(column, numbers)) is None:
-            continue
-        if _is_ordered(values) and values[0] != values[-1] and not _counts_rows(column, values):
-            steps = np.diff(values)
-            even = len(steps) >= _FEWEST_EVEN_STEPS and np.allclose(steps, steps[0], rtol=0.15, atol=0)
-            calendar = _mostly(column, _COMPACT_DAY) or (
-                _mostly(column, _COMPACT_MONTH) and min(abs(steps)) <= 3
-            )
-            years = _mostly(column, _YEAR) and (abs(steps) == 1).all()
-            labelled = column is columns[0] and (even or (column.title in ("t", "") and steps.all()))
-            if calendar or years or (labelled and (column.title != "" or (values % 1).any())):
-                return column
-    return None
+    first_two = [column for column in columns[:2] if column in free and len(columns) > 1]
+    return next((c for c in first_two if _looks_like_time(c, c is columns[0], reader)), None)
 
 
-def _plain_numbers(column: Column, numbers: NumberReader) -> Floats | None:
-    if not numbers.is_numeric(column):
-        return None
-    try:
-        return numbers.floats(column)
-    except ValueError:  # reported later, if the column is read as a series
-        return None
+def _values(column: Column, reader: ColumnReader) -> Floats | None:
+    """The numbers of a column without its gaps, or its clock times as seconds."""
+    if all(map(is_time_of_day, column.sample)):
+        return np.array([3600 * t.hour + 60 * t.minute + t.second for t in read_times(column, reader)])
+    values = reader.floats_or_none(column)
+    return None if values is None or np.isnan(values).all() else values[~np.isnan(values)]
 
 
-def _is_ordered(values: Floats) -> bool:
-    steps = np.diff(values)
-    return len(steps) > 0 and bool((steps >= 0).all() or (steps <= 0).all())
-
-
-def _counts_rows(column: Column, values: Floats) -> bool:
-    return (
-        column.title != "t"
-        and min(values[0], values[-1]) in (0, 1)
-        and bool((abs(np.diff(values)) == 1).all())
-    )
-
-
-def _is_bookkeeping(column: Column, is_first: bool, index: pd.Index | None, numbers: NumberReader) -> bool:
-    """Row numbers, and columns such as Year or Month beside the dates."""
-    start = column.cells[:_FEWEST_EVEN_STEPS].to_pylist()
-    if not all(re.fullmatch(r"\d+(\.0)?", str(cell)) for cell in start):
-        return False
-    if (values := _plain_numbers(column, numbers)) is None or (values % 1 != 0).any():
-        return False
-    if index is not None and (is_time_name(column.name) or words_of(column.name) in ("hour", "weekday")):
+def _runs_like_time(column: Column, values: Floats) -> bool:
+    """Numbers under a time's name are the time if they are in order, or dates, or regular once sorted."""
+    years = column.mostly(_YEAR) and is_named(column.name, f"{YEAR_NAMES}|date")
+    stamps = re.search("date|datum|stamp", column.name.lower()) and values.min() > 1e4
+    if len(values) < 2 or is_ordered(values) or years or stamps or column.mostly(COMPACT):
         return True
-    steps, labelled = np.diff(values), column.title is not None and is_counter_name(column.title)
-    if labelled and is_first and words_of(column.title or "") in ("", "unnamed 0"):
-        return len(np.unique(values)) == len(values)  # the index of a filtered or sorted data frame
-    counting = (steps == 1).all() or (steps == -1).all()
-    return bool(counting and (labelled or len(steps) >= _FEWEST_EVEN_STEPS)) or (
-        labelled and len(steps) >= _FEWEST_EVEN_STEPS and bool((steps > 0).all())
-    )
+    distinct, counts = np.unique(values, return_counts=True)
+    cyclic = is_time_of_day(column.sample[0]) or is_named(column.name, "month|monat|week|day|tag|doy")
+    if cyclic and counts.max() == 1 and is_ordered(np.unwrap(values, period=float(np.ptp(values)))):
+        return False  # they pass midnight or the new year, and sorting would cut them there
+    balanced = np.ptp(counts) <= 1 or _is_even(counts)
+    return bool(balanced and (np.median(counts) > 1 or _is_even(np.diff(distinct))))
 
 
-def _as_text(column: Column) -> Column:
-    if column.is_text:
-        return replace(column, cells=pc.replace_substring_regex(column.cells, r"^(\d+)\.0$", r"\1"))
-    texts = [repr(value).removesuffix(".0") for value in column.cells.to_pylist()]
-    return replace(column, cells=pa.chunked_array([texts], pa.string()))
+def _is_even(steps: Floats | Integers) -> bool:
+    """Two thirds of them are alike. Weekdays reach four fifths; random whole numbers stay below."""
+    return bool(np.isclose(steps, np.median(steps), rtol=0.15, atol=0).mean() > 2 / 3)
 
 
-def _completed(column: Column, rest: list[Column]) -> tuple[Column, list[Column]]:
-    """Join a time that is spread over columns: Year, Month, Day, or Year, Quarter, or Date, Time."""
-    by_name = {words_of(other.name): other for other in rest}
-    parts: list[tuple[str, Column]] = []
-    if words_of(column.name) in _YEAR_NAMES:
-        if month := by_name.get("month") or by_name.get("monat"):
-            day = by_name.get("day") or by_name.get("tag")
-            parts = [("-", month), *([("-", day)] if day else [])]
-        elif quarter := by_name.get("quarter") or by_name.get("quartal"):
-            parts = [("" if _texts(quarter)[0].lower().startswith("q") else "Q", quarter)]
-    if not re.search(r":(?!00)|[1-9]0?:", " ".join(_texts(column))):
-        clocks = [other for other in rest[:5] if other.is_text and is_time_of_day(other.cells[0].as_py())]
-        parts += [(" ", clock) for clock in clocks[:1]]
-    cells = pc.replace_substring_regex(column.cells, "T00:00:00$", "")
-    for joint, part in parts:
-        cells = pc.binary_join_element_wise(cells, _as_text(part).cells, joint)
-    joined = [part for _, part in parts]
-    return replace(column, cells=cells), [other for other in rest if other not in joined]
+def _looks_like_time(column: Column, is_first: bool, reader: ColumnReader) -> bool:
+    """Without a time's name, numbers must be in order, and be dates or else evenly spaced and first."""
+    if (values := reader.floats_or_none(column)) is None or not is_ordered(values) or values[0] == values[-1]:
+        return False
+    steps, fractional = abs(np.diff(values)), (values % 1).any()
+    if (steps == 1).all() and column.title != "t" and values.min() in (0, 1):
+        return False  # a count of the rows
+    enough = len(steps) >= _FEWEST_EVEN_STEPS
+    compact = column.mostly(COMPACT) and (values[0] > 1e7 or steps.min() <= 3)
+    years = column.mostly(_YEAR) and (steps == 1).all()
+    decimal_years = enough and column.mostly(rf"{_YEAR}(\.\d+)?") and 0 < np.median(steps) < 1
+    even = enough and np.allclose(steps, steps[0], rtol=0.15, atol=0)
+    labels = (even or (column.title in ("t", "") and steps.all())) and (column.title != "" or fractional)
+    return bool(compact or years or (decimal_years and _is_even(steps)) or (is_first and labels))
 
 
-def _read_times(
-    text: Column, original: Column, numbers: NumberReader, options: Options, notes: list[str]
-) -> pd.Index:
-    name = words_of(text.name)
-    if all(map(is_time_of_day, _texts(text))):
-        anchored = replace(text, cells=pc.binary_join_element_wise("2000-01-01", text.cells, " "))
-        return pd.Index(pd.DatetimeIndex(read_dates(anchored, None, notes)).time)
-    years = _mostly(text, _YEAR) and (name in (*_YEAR_NAMES, "date", "period") or not is_time_name(name))
-    compact = _mostly(text, _COMPACT_DAY) or _mostly(text, _COMPACT_MONTH)
-    if years or compact or not numbers.is_numeric(text):
-        return read_dates(text, options.date_order, notes)
-    values = numbers.floats(original)
-    if np.isnan(values).any():
-        raise ValueError(
-            f"{text.place(int(np.isnan(values).argmax()))}, but every row needs a time. Mend it."
+def _tells_time(column: Column, parts: dict[str, Column], time: Column | None, reader: ColumnReader) -> bool:
+    """Whether a column only says again, or says more finely, when the row was observed."""
+    if column in parts.values():
+        return True
+    if is_time_name(column.name):
+        return (values := reader.floats_or_none(column)) is not None and _runs_like_time(column, values)
+    if time is None or not re.match(rf"{_YEAR}\b", str(column.cells[0].as_py())):
+        return False
+    beside = zip(column.sample, parts.get("year", time).sample, strict=True)
+    return all(re.match(rf"{_YEAR}\b", text) and text[2:4] in when for text, when in beside)  # a decimal year
+
+
+def _numbers_rows(column: Column, is_first: bool, reader: ColumnReader) -> bool:
+    whole = all(re.fullmatch(r"\d+(\.0)?", str(c)) for c in column.cells[:_FEWEST_EVEN_STEPS].to_pylist())
+    if not whole or (values := reader.floats_or_none(column)) is None or (values % 1 != 0).any():
+        return False
+    if is_first and column.title is not None and is_named(column.title, "|unnamed 0"):
+        return not repeats(column)  # the index of a filtered or sorted data frame
+    steps, named = np.diff(values), column.title is not None and is_named(column.title, _COUNTER_NAMES)
+    counting, enough = (steps == 1).all() or (steps == -1).all(), len(steps) >= _FEWEST_EVEN_STEPS
+    return bool((counting and (named or enough)) or (named and enough and (steps > 0).all()))
+
+
+def _joints(time: Column, parts: dict[str, Column], columns: list[Column]) -> dict[Column, str]:
+    """The columns that continue the time, as Month, Day and Hour do a Year, each with the mark before it."""
+    joints: dict[Column, str] = {}
+    if time is parts.get("year") and "month" in parts:
+        joints = {parts[unit]: "-" for unit in ("month", "day") if unit in parts}
+    elif time is parts.get("year") and "quarter" in parts:
+        return {parts["quarter"]: "" if parts["quarter"].mostly("[Qq].") else "Q"}
+    if re.search(r":(?!00)|[1-9]0?:", " ".join(time.sample)):  # it has times of day already
+        return joints
+    if clocks := [c for c in columns[:9] if c is not time and is_time_of_day(c.sample[0])]:
+        return joints | {clocks[0]: " "}
+    has_days = len(joints) == 2 or holds_dates(time) or time.mostly(COMPACT)
+    marks = {"hour": " ", "minute": ":", "second": ":"} if has_days and repeats(time, *joints) else {}
+    return joints | {parts[unit]: mark for unit, mark in marks.items() if unit in parts}
+
+
+def _joined_times(time: Column, joints: dict[Column, str], reader: ColumnReader) -> pd.Index:
+    cells = pc.replace_substring_regex(_bare(time), "[T ]00:00:00$", "") if joints else time.cells
+    for part, mark in joints.items():
+        digits = _bare(part) if mark in ("", "Q") else pc.utf8_lpad(_bare(part), 2, "0")
+        cells = pc.binary_join_element_wise(cells, digits, mark)
+    if " " in joints.values():
+        cells = pc.replace_substring_regex(cells, r" (\d\d)$", r" \1:00")
+    index = read_times(replace(time, cells=cells), reader, "ymd" if "-" in joints.values() else None)
+    if not (is_time_name(time.name) or holds_dates(time)):
+        reader.notes.append(f"Took column {quoted(time.name)} as the time.")
+    # Numbers without a name would pass for a count of the rows.
+    return index.rename(time.title or ("time" if index.dtype.kind in "if" else None))
+
+
+def _bare(column: Column) -> Cells:
+    return pc.replace_substring_regex(text_cells(column.cells), r"^(\d+)(\.0|\*)$", r"\1")
+
+
+def read_times(column: Column, reader: ColumnReader, order: str | None = None) -> pd.Index:
+    """One column as clock times, dates, periods or numbers."""
+    if all(map(is_time_of_day, column.sample)):
+        anchored = replace(column, cells=pc.binary_join_element_wise("2000-01-01", column.cells, " "))
+        return pd.Index(pd.DatetimeIndex(read_dates(anchored, None, reader.notes)).time)
+    may_be_years = is_named(column.name, f"{YEAR_NAMES}|date|period") or not is_time_name(column.name)
+    calendar = column.mostly(COMPACT) or (may_be_years and column.mostly(_YEAR)) or holds_dates(column)
+    if calendar or not reader.is_numeric(column):
+        return read_dates(
+            replace(column, cells=_bare(column)), order or reader.options.date_order, reader.notes
         )
-    for low, high, unit, origin, meaning in [
-        (1e4, 8e4, "D", "1899-12-30", "Excel's day numbers"),
-        (1e8, 5e9, "s", "1970-01-01", "seconds since 1970"),
-        (1e11, 5e12, "ms", "1970-01-01", "milliseconds since 1970"),
-    ]:
-        if (
-            re.search("date|datum" if unit == "D" else "date|time", name)
-            and low < min(values) <= max(values) < high
-        ):
-            notes.append(f"Read the numbers in {quoted(text.name)} as {meaning}.")
-            times = pd.Timestamp(origin) + pd.to_timedelta(values, unit=unit)  # type: ignore[call-overload]
-            return pd.DatetimeIndex(times).round("ms").as_unit("us")
-    return pd.Index(
-        values.astype(np.int64) if (values % 1 == 0).all() and max(abs(values)) < 2**53 else values
-    )
+    if (gaps := np.isnan(values := reader.floats(column))).any():
+        raise ValueError(f"{column.place(int(gaps.argmax()))}, but every row needs a time. Mend it.")
+    for names, low, high, unit, origin, meaning in _EPOCHS:
+        if re.search(names, column.name.lower()) and low < values.min() <= values.max() < high:
+            reader.notes.append(f"Read the numbers in {quoted(column.name)} as {meaning}.")
+            return (pd.Timestamp(origin) + pd.to_timedelta(values * unit, "s")).round("ms").as_unit("us")
+    return pd.Index(values.astype(np.int64) if ((values % 1 == 0) & (abs(values) < 2**53)).all() else values)

@@ -1,14 +1,32 @@
-"""Column names that carry a meaning: time, row numbers, and the fields of a price quote."""
+"""What a cell looks like, and which names carry a meaning: time, row numbers and the fields of a quote."""
 
 import re
+from enum import IntEnum
 
-_TIME = re.compile(
+from hdcp.datasets.reading.dates import looks_like_time
+from hdcp.datasets.reading.numbers import MISSING, looks_like_number
+
+COMPACT = r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d(\d{6})?)?"  # yyyymm, yyyymmdd or yyyymmddhhmmss
+YEAR_NAMES = "year|yr|yy|yyyy|jahr|année|año|ano|anno|jaar"
+# The parts of a date, from coarse to fine: their names, and the values that they can take.
+CALENDAR = {
+    "year": (YEAR_NAMES, r"\d\d?|1\d{3}|2[01]\d\d"),
+    "quarter": ("quarter|quartal|qtr", "[Qq]?[1-4]"),
+    "month": ("month|monat|mois|mes|mese|maand|mnth|mon|mo|mm", r"0?[1-9]|1[0-2]|[^\W\d]{3,}\.?"),
+    "day": ("day( of month)?|tag|jour|d[ií]a|giorno|dag|dd|dy|da", r"0?[1-9]|[12]\d|3[01]"),
+    "week": ("week( ?of ?year)?|woche", r"[0-5]?\d"),
+    "weekday": ("weekday|day ?of ?week|dow|wday", "[0-7]"),
+    "hour": ("hour( of day| utc)?|stunde|heure|h?ora|hr|hh", r"[01]?\d|2[0-4]"),
+    "minute": ("minute|min|mn|mi|mm", r"[0-5]?\d"),
+    "second": ("second|sec|ss", r"[0-5]?\d"),
+}
+_TIME = (
     r"(\w+ )?(date|datum|fecha|datetime|timestamp|zeitstempel)( \w+)?"
     r"|(time|zeit|uhrzeit)( (s|ms|sec|seconds|min|h|utc|period|stamp|index|step))?"
-    r"|year|yr|jahr|année|año|month|monat|quarter|quartal|week|day|tag|period|yyyymm(dd)?|日期|日付|дата"
+    rf"|{YEAR_NAMES}|(dec|decimal|frac|fractional) ?(year|yr|date)|year ?(dec|decimal|frac|fraction)"
+    r"|month|monat|quarter|quartal|week|day|tag|doy|yday|day ?of ?year|period|yyyymm(dd)?|日期|日付|дата"
 )
-_COUNTER = re.compile(r"|t|x|x 1|i|k|n|no|nr|id|idx|index|level 0|row|rownames|obs|step|sample|unnamed \d+|1")
-_KEY = re.compile(r"name|series|variable|ticker|symbol|id|code|key|permno|\w+ (id|code)|sensor|station")
+KEY_NAMES = r"name|series|variable|ticker|symbol|id|code|key|permno|\w+ (id|code)|sensor|station"
 _QUOTE_FIELDS = {
     "adjusted": "adj close|adjclose|adjusted close|close adj|adjusted",
     "close": "close last|closing price|close price|close|last price|px last|last|price"
@@ -19,22 +37,49 @@ _QUOTE_FIELDS = {
 }
 
 
+class Kind(IntEnum):
+    EMPTY = 0
+    MISSING = 1
+    NUMBER = 2
+    DATE = 3
+    TEXT = 4
+
+
+VALUES = (Kind.NUMBER, Kind.DATE)
+
+
+def kind_of(cell: str) -> Kind:
+    """This finds the table; whole columns are then read by stricter rules."""
+    cell = cell.strip()
+    if cell.lower() in MISSING:
+        return Kind.MISSING if cell else Kind.EMPTY
+    if len(cell) > 80 or not re.search(r"\d", cell):
+        return Kind.TEXT
+    return Kind.NUMBER if looks_like_number(cell) else Kind.DATE if looks_like_time(cell) else Kind.TEXT
+
+
+def time_in_name(name: str) -> str | None:
+    """The year or date that a column's name gives, without what R, the FAO or the World Bank add to it.
+
+    >>> [time_in_name(name) for name in ["1/22/20", "X1990", "1990 [YR1990]", "X3", "Lat"]]
+    ['1/22/20', '1990', '1990', None, None]
+    """
+    bare = re.sub(r"^(X|Y|F|YR|FY)[ _]?(?=\d)| \[YR\w+\]$|(\.0|\*)$", "", name)
+    is_compact = re.fullmatch(rf"(1[5-9]|2[01])\d\d|{COMPACT}", bare)
+    return bare if is_compact or kind_of(bare) is Kind.DATE else None
+
+
 def words_of(name: str) -> str:
     """A name in lower case without its punctuation, so that ``<CLOSE>`` and ``Close*`` are ``close``."""
     return " ".join(re.findall(r"[^\W_]+", name.lower()))
 
 
+def is_named(name: str, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, words_of(name)))
+
+
 def is_time_name(name: str) -> bool:
-    return bool(_TIME.fullmatch(words_of(name)))
-
-
-def is_counter_name(name: str) -> bool:
-    """A name that suits a row number, but could also be that of a series."""
-    return name != "1" and bool(_COUNTER.fullmatch(words_of(name)))
-
-
-def is_key_name(name: str) -> bool:
-    return bool(_KEY.fullmatch(words_of(name)))
+    return is_named(name, _TIME)
 
 
 def _field_pattern(words: str) -> re.Pattern[str]:

@@ -48,12 +48,6 @@ EITHER_ORDER = "Date,a\n01/02/2020,1\n02/01/2020,2\n"
             {"skip_footer": 1},
             [1, 2, 3],
         ),
-        (
-            "n,2020-01-01,2020-01-02,2020-01-03\na,1,2,4\nb,4,5,9\n",
-            "Transpose.*--no-time",
-            {"time": False},
-            [1, 4],
-        ),
         ("a\n" + "1\n" * 600, "size limit of 0.001 MB.*--max-megabytes", {"max_megabytes": 1}, [1] * 600),
     ],
 )
@@ -101,6 +95,9 @@ def test_a_numeric_code_for_missing(saved):
         ("x\n1\n2\noops\n", "Row 4, column 'x' holds 'oops'"),
         ("a,b\n" + "1,2\n" * 300 + "1,oops\n" + "1,2\n" * 300, "Row 302, column 'b'"),
         ("a,b\n" + "1,2\n\n" * 300 + "1,oops\n1,2\n", "Row 602, column 'b'"),
+        ("a,b\n1,2\n3,12O\n4,5\n", "Row 3, column 'b' holds '12O'"),
+        ("a,b\n1,2\n3,T\n4,M\n5,1\n", "--na-values T M "),
+        ("n,2020-01-01,2020-02-30,2020-03-01\na,1,2,4\n", "header of column 3 holds '2020-02-30'"),
         ("a,b\n1,2\n3,inf\n4,5\n", "Row 3, column 'b' .* not finite"),
         ("a;b\n1,5;2\n2,5;3\n3.5;4\n", "Row 4, column 'a' .* decimal mark ','"),
         ("Date,a\n2020-01-13,1\n2020-02-30,2\n2020-03-01,2\n", "Row 3, column 'Date' .* not a date"),

@@ -12,7 +12,7 @@ import pytest
 
 from hdcp import read_panel
 
-DAYS = pd.to_datetime(["2020-01-10", "2020-01-13", "2020-02-03", "2020-03-31"])
+DAYS = pd.to_datetime(["2020-01-10", "2020-01-13", "2020-02-03", "2020-03-31"]).as_unit("us")
 VALUES = [[1234.5, -0.25], [1250.75, 0.5], [987.0, 1.125], [1100200.25, -3.0]]
 CLEAN = pd.DataFrame(VALUES, DAYS.rename("Date"), ["Zürich", "b"])
 
@@ -60,6 +60,7 @@ FORMS = {
     "percent": text(number=lambda value: f"{100 * value}%"),
     "accounting": text(number=lambda value: f"(${-value})" if value < 0 else f"${value}"),
     "true minus": text(number=lambda value: repr(value).replace("-", "−")),
+    **{f"flag {flag}": text(number=f"{{}}{flag}".format) for flag in ["*", "#", " **", " p", "(P)"]},
     "exponents": text(number=lambda value: f"{value:.10E}"),
     "titles": "Prices; 2020, first quarter\nExported,2020-04-01\nRows,4\n\n" + text(),
     "padded title": "Prices,,\n,,\n" + text(),
@@ -157,7 +158,9 @@ def test_a_workbooks_numbers_are_never_ambiguous(tmp_path):
     assert read_panel(tmp_path / "x.xlsx")["a"].tolist() == [1.234, 567, 2.345]
 
 
-@pytest.mark.parametrize("gap", ["", "NA", "N/A", "#N/A", "NaN", "null", "None", ".", "-", "?", "n.a."])
+@pytest.mark.parametrize(
+    "gap", ["", "NA", "N/A", "#N/A", "NaN", "null", "n.a.", "None", ".", "-", "?", "***", "-----"]
+)
 @pytest.mark.parametrize("row", [0, 3])
 def test_gaps_stay(gap, row, saved):
     panel = read_panel(saved(text().replace(repr(VALUES[row][0]), gap)))
@@ -281,6 +284,11 @@ def test_an_export_of_several_shares_with_two_header_rows(save, tmp_path):
     fields = {"Open": CLEAN + 1, "High": CLEAN + 2, "Low": CLEAN - 1, "Close": CLEAN}
     getattr(pd.concat(fields, axis=1, names=["Price", "Ticker"]), save)(tmp_path / "x.xlsx")
     assert_clean(read_panel(tmp_path / "x.xlsx"))
+    assert_clean(read_panel(tmp_path / "x.xlsx", value="Open") - 1)
+
+
+def test_a_flag_leaves_a_suffix_and_a_trailing_minus_their_meaning(saved):
+    assert read_panel(saved("a\n1.5M\n12-\n3*\n2K#\n"))["a"].tolist() == [1.5e6, -12, 3, 2000]
 
 
 def test_files_join_on_their_dates(saved):

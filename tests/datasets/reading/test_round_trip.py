@@ -24,7 +24,9 @@ def random_panel(rng):
     values = (rng.standard_normal((T, d)) * 10.0 ** rng.integers(0, 7, d)).round(2)
     values[rng.random((T, d)) < pick(rng, [0, 0.1])] = np.nan
     days = pd.bdate_range(pd.Timestamp("1990-01-01") + pd.Timedelta(days=rng.integers(12_000)), periods=T)
-    return pd.DataFrame(values, days.rename("Date"), rng.choice(NAMES, d, replace=False).tolist())
+    return pd.DataFrame(
+        values, days.rename("Date").as_unit("us"), rng.choice(NAMES, d, replace=False).tolist()
+    )
 
 
 def as_saved(panel, rng):
