@@ -42,12 +42,23 @@ def test_every_slider_redraws_the_picture_at_both_its_ends(explore):
     assert len(set(pictures)) == len(pictures)
 
 
-def test_the_cone_ends_where_the_two_powers_meet():
-    cone, powers = move(explore_angle(), d=50)
-    edge = cone.patches[0].theta2
-    assert 0 < edge < 90
-    panel = height(powers, "Panel, known variance", edge)
-    assert height(powers, "Search direction", edge) == pytest.approx(panel, abs=1e-3)
+@pytest.mark.parametrize("signal", [7, 14])
+def test_the_fan_shows_the_simulated_lead_of_the_projection(signal):
+    T, d, degrees = 100, 20, (0, 45, 62, 80)
+    fan, _ = move(explore_angle(), d=d, signal=signal)
+    shown = fan.collections[0].get_array().ravel()
+    tests = {str(angle): sim.Projection(theory.direction_at_angle(d, np.radians(angle))) for angle in degrees}
+    model = theory.Model(T, theory.Noise.independent(d=d), delta=signal / np.sqrt(T * d))
+    *search, panel = sim.power(sim.Scenario(model, tests | {"panel": sim.Panel()}), reps=5000).rate
+    for angle, power in zip(degrees, search, strict=True):
+        assert shown[90 + angle] == shown[90 - angle] == pytest.approx(power - panel, abs=0.06)
+
+
+def test_equal_efficiencies_do_not_mark_equal_powers():
+    _, powers = move(explore_angle(), d=200, signal=14)
+    (rule,) = [line.get_xdata()[0] for line in powers.lines if line.get_label() == "Equal efficiencies"]
+    assert np.cos(np.radians(rule)) == pytest.approx(200**-0.25)
+    assert height(powers, "Panel, known variance", rule) > height(powers, "Search direction", rule) + 0.2
 
 
 def test_the_powers_by_dimension_match_a_simulation():

@@ -15,9 +15,20 @@ _QUANTILES = (np.arange(200) + 0.5) / 200
 
 
 def explore_dimension() -> Explorer:
-    """Sliders for the number of independent series and the oracle's signal.
+    """Compare the oracle, the panel test and a random projection, as the number of series grows.
 
-    The powers are limits for large T, at level 5%, against one change half-way.
+    The left plot has their efficiencies over the oracle's: 1, d^(−¼) and d^(−½). These are rates, which
+    leave out constants. The right plot has their powers, as limits for large T, at level 5%, against one
+    change half-way in independent series.
+
+    Returns
+    -------
+    Explorer
+        With the sliders ``d`` and ``signal`` (the oracle's, √T·‖Δ‖).
+
+    References
+    ----------
+    Aston and Kirch, Figure 2.3 and Theorems 2.7 and 3.2.
 
     Examples
     --------
@@ -50,7 +61,7 @@ def _draw(left: Axes, right: Axes, *, d: int, signal: int) -> None:
         right.plot(signals, powers[test], **style)
 
     left.axvline(d, color=BLACK, linewidth=1)
-    left.set(xscale="log", yscale="log", xlabel="Number of series d", ylabel="Efficiency, as a share of ‖Δ‖")
+    left.set(xscale="log", yscale="log", xlabel="Number of series d", ylabel="Efficiency over the oracle's")
     left.set_title(f"At d = {d} each gap is a factor of {d**0.25:.1f}")
     left.set_xticks([10, 100, 1000, 10_000], ["10", "100", "1000", "10000"])
     left.set_yticks([0.01, 0.1, 1], ["0.01", "0.1", "1"])

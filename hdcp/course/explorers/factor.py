@@ -14,9 +14,20 @@ _LOADINGS = tuple(step / 20 for step in range(21))
 
 
 def explore_factor() -> Explorer:
-    """Sliders for the loading φ of a common factor and the number of series.
+    """Show how a common factor inflates the panel test's size, and leaves a projection's alone.
 
-    The sizes come from 2000 Gaussian panels of 100 rows without a change, with known variances.
+    The left plot has 40 paths of the panel process, with the false alarms in colour. The right plot has
+    the sizes at level 5%, from 2000 Gaussian panels of 100 rows without a change. Every series has own
+    noise of variance one and the loading φ, and the variances are known.
+
+    Returns
+    -------
+    Explorer
+        With the sliders ``phi`` and ``d``.
+
+    References
+    ----------
+    Aston and Kirch, Figure 2.1 a and Lemma 3.3.
 
     Examples
     --------
@@ -58,7 +69,7 @@ def _draw(left: Axes, right: Axes, *, phi: float, d: int) -> None:
     left.plot(x, shown[~rejects].T, color="0.65", linewidth=0.7)
     left.plot(x, shown[rejects].T, color=VERMILION, linewidth=0.9)
     left.axhline(critical, color=BLACK, linestyle="--", label="Critical value")
-    left.set(xlim=(0, 1), xlabel="Rescaled time x", ylabel="Panel process V(x)")
+    left.set(xlim=(0, 1), xlabel="Fraction x of the sample", ylabel="Panel process V(x)")
     left.set_title(f"No change: {rejects.sum()} of {_PATHS_SHOWN} panels reject")
 
     sizes = [np.mean(paths(loading).max(axis=1) > critical) for loading in _LOADINGS]

@@ -12,7 +12,17 @@ from hdcp.plotting import line_style
 
 
 class Explorer:
-    """``draw(left, right, **values)`` fills two axes from the sliders' values, and again after each move."""
+    """Two plots that are redrawn whenever a slider moves. Without a running kernel, a picture shows.
+
+    Parameters
+    ----------
+    title : str
+        Names the explorer where only text can be shown.
+    draw : callable
+        ``draw(left, right, **values)`` fills two axes from the sliders' values.
+    **sliders
+        Widgets from `slider`, under the names by which ``draw`` takes their values.
+    """
 
     def __init__(self, title: str, draw: Callable[..., None], **sliders: Any) -> None:
         self.title, self.sliders, self._draw = title, sliders, draw
@@ -23,7 +33,13 @@ class Explorer:
         self._redraw()
 
     def figure(self) -> Figure:
-        """The picture for the sliders' present values."""
+        """Draw the picture for the sliders' present values.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which pyplot does not track.
+        """
         # Fixed margins halve the drawing time, and the axes stay put while a slider moves.
         figure = Figure(figsize=(11, 5), dpi=90)
         figure.set_layout_engine("none")
@@ -48,7 +64,20 @@ class Explorer:
 
 
 def slider(description: str, options: Sequence[float], value: float) -> Any:
-    """A slider over ``options``. It reports when released, so that a drag queues no redraws."""
+    """A slider over ``options``. It reports when released, so that a drag queues no redraws.
+
+    Parameters
+    ----------
+    description : str
+        The label beside it.
+    options : sequence of float
+    value : float
+        The option at which it starts.
+
+    Returns
+    -------
+    ipywidgets.SelectionSlider
+    """
     return ipywidgets.SelectionSlider(
         description=description,
         options=options,
@@ -60,5 +89,16 @@ def slider(description: str, options: Sequence[float], value: float) -> Any:
 
 
 def curve_style(test: str) -> dict[str, Any]:
-    """The house style of a test, for a curve with too many points to mark each."""
+    """The house style of a test, for a curve with too many points to mark each.
+
+    Parameters
+    ----------
+    test : str
+        A name that `hdcp.plotting.line_style` knows, such as ``"oracle"``.
+
+    Returns
+    -------
+    dict
+        Keyword arguments for ``ax.plot``.
+    """
     return {**line_style(test), "markevery": 0.15}
