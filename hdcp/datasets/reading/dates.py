@@ -131,8 +131,8 @@ def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
             raise ValueError(_not_a_date(column, row))
         stamps.append(stamp)
         if _unit(stamp) != _unit(stamps[0]):
-            skip = option("skip_rows", int(column.lines[row]) - 1)
-            raise ValueError(f"{column.place(row)}, unlike the dates above. Mend it, or start there: {skip}.")
+            skip = f", or use {option('skip_rows', int(column.lines[row]) - 1)}" if column.position else ""
+            raise ValueError(f"{column.place(row)}, unlike the dates above. Mend it{skip}.")
     days = _settle(stamps, order, column, first_row, notes)
     if any("Y" not in stamp.shape for stamp in stamps):
         notes.append(f"Took the two-digit years to start in {min(days).year}.")

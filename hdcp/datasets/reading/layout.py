@@ -140,7 +140,7 @@ class _Edges:
         if dates.size:
             mistyped = [bool(re.search(r"(\d\D*){5}|^\d{4}$", text)) for text in texts[dates[0]]]
             self.is_data = (kinds[:, dates[0]] == Kind.DATE) | (mistyped & (self.fitting > 0))
-        elif len(set(ticks)) > 3 and len(ticks) > len(kinds) / 2 and is_ordered(ticks):
+        elif len(ticks) > max(3, len(kinds) / 2) and is_ordered(ticks):
             no_time = r"\D*" if time_in_name(str(ticks[0])) else r"\D*:"  # beside a row of codes
             self.is_data &= [not re.fullmatch(no_time, text) for text in texts[0]]
 

@@ -15,11 +15,9 @@ from hdcp.core.types import Floats
 from hdcp.datasets.reading.cells import Cells, Column, Integers, matches
 from hdcp.datasets.reading.options import Options, listed, option
 
-_GAP_WORDS = (
-    r". .. ... ? : na n/a n.a. n.a nan -nan nat null none nil missing nd n.d. k.a. <na> #n/a #na #nv \n"
-)
-_RUNS = [mark * length for mark in "*-–—" for length in range(1, 21)]
-MISSING = frozenset(["", "#n/a n/a", ": c", ": u", ": z", *_GAP_WORDS.split(), *_RUNS])
+_GAP_WORDS = r"na n/a n.a. n.a nan -nan nat null none nil missing nd n.d. k.a. <na> #n/a #na #nv \n"
+_RUNS = [mark * length for mark in "*-–—." for length in range(1, 21)]
+MISSING = frozenset(["", "?", ":", ": c", ": u", ": z", "#n/a n/a", *_GAP_WORDS.split(), *_RUNS])
 
 # These patterns mean the same to Python's `re` and to Arrow's RE2.
 _CURRENCY = (

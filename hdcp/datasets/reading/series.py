@@ -70,20 +70,21 @@ def _turned(across: list[Column], columns: list[Column], reader: ColumnReader) -
     if reader.options.time:
         reader.options.refuse("a table with time across the columns", "time")
     others = sorted(set(columns) - set(across), key=lambda column: column.position)
-    labels, values = label_columns(others, reader) or others[:1], reader.table(across).T
-    keys = tell_apart(labels, np.zeros(len(values), dtype=np.int64)) or labels[:1]
+    labels, n_rows = label_columns(others, reader) or others[:1], len(across[0].cells)
+    keys = tell_apart(labels, np.zeros(n_rows, dtype=np.int64)) or labels[:1]
+    names = row_names(keys) if keys else np.full(n_rows, None)
     reader.notes.append(
         f"Time runs across the columns, so the table was turned: each row is a series, named by "
         f"{listed(key.name for key in keys) or 'its number'}. If not, use {option('transpose', False)}."
     )
     reader.leave_out("not a time", (column.name for column in others if column not in keys))
-    names, positions = (
-        row_names(keys) if keys else [None] * len(values),
-        np.array([c.position for c in across]),
-    )
-    return _filled(
-        [Column(names[i], i + 1, pa.chunked_array([row]), positions) for i, row in enumerate(values)], reader
-    )
+    # A fault in a row that is not asked for must not stop the reading.
+    wanted = set(reader.options.columns or ())
+    rows = np.flatnonzero(pd.Index(names).isin(wanted)) if set() < wanted <= set(names) else np.arange(n_rows)
+    values = iter(reader.table([replace(c, cells=c.cells.take(rows), lines=c.lines[rows]) for c in across]).T)
+    positions = np.array([column.position for column in across])
+    series = [Column(names[i], i + 1, pa.chunked_array([next(values)]), positions) for i in rows]
+    return _filled(series, reader)
 
 
 def _choose(columns: list[Column], stem: str, reader: ColumnReader) -> dict[str, Column]:
@@ -95,9 +96,8 @@ def _choose(columns: list[Column], stem: str, reader: ColumnReader) -> dict[str,
         chosen = {stem or value: by_name[value]}
     else:  # "Open" takes "AAA Open" and "BBB Open"
         quotes = [(found[1], column) for column in columns if (found := quote_field(column.name))]
-        if not (
-            chosen := {name: c for name, c in quotes if c.name.replace(name, "", 1).strip(" ._:-") == value}
-        ):
+        chosen = {name: c for name, c in quotes if c.name.replace(name, "", 1).strip(" ._:-") == value}
+        if not chosen:
             raise ValueError(f"{option('value', value)} is not among the columns {listed(by_name)}.")
     if kept := set(chosen.values()):
         reader.leave_out("not asked for", (column.name for column in columns if column not in kept))

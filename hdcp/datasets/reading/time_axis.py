@@ -47,12 +47,14 @@ def find_time(columns: list[Column], reader: ColumnReader) -> tuple[pd.Index | N
     timing = [c for c in free if c not in used and _tells_time(c, parts, time, reader)]
     if time and options.time is not False:
         index = _joined_times(time, joints, reader)
-        if index.is_monotonic_increasing and index.has_duplicates and not repeats(*used, *timing):
+        repeated = index.is_monotonic_increasing and index.has_duplicates and options.duplicates is None
+        if repeated and not repeats(*used, *timing):
             index = None  # the rows are told apart by parts that make no date, such as Year and Week
     if time and index is None:
         note(f"Left out the time in {listed(column.name for column in used)}, and kept the file's order.")
-    elif not time and len(columns) > 1 and (doubtful := [c.name for c in free if is_time_name(c.name)]):
-        note(f"Kept the file's order. To sort by {quoted(doubtful[0])}, use {option('time', doubtful[0])}.")
+    elif not time and len(columns) > 1:
+        for name in [c.name for c in free if is_time_name(c.name) and _values(c, reader) is not None][:1]:
+            note(f"Kept the file's order. To sort by {quoted(name)}, use {option('time', name)}.")
     idle = [c for c in free if c in timing or (c not in used and _numbers_rows(c, c is columns[0], reader))]
     if len(used + idle) < len(columns):
         reader.leave_out("row numbers or parts of the date", (c.title or f"column {c.name}" for c in idle))
@@ -165,11 +167,11 @@ def _looks_like_time(column: Column, is_first: bool, reader: ColumnReader) -> bo
         return False  # a count of the rows
     enough = len(steps) >= _FEWEST_EVEN_STEPS
     compact = column.mostly(COMPACT) and (values[0] > 1e7 or steps.min() <= 3)
-    years = column.mostly(_YEAR) and (steps == 1).all()
-    decimal_years = enough and column.mostly(rf"{_YEAR}(\.\d+)?") and 0 < np.median(steps) < 1
+    yearly_or_finer = (steps == 1).all() or (enough and 0 < np.median(steps) <= 1 and _is_even(steps))
+    years = yearly_or_finer and column.mostly(rf"{_YEAR}(\.\d+)?")
     even = enough and np.allclose(steps, steps[0], rtol=0.15, atol=0)
     labels = (even or (column.title in ("t", "") and steps.all())) and (column.title != "" or fractional)
-    return bool(compact or years or (decimal_years and _is_even(steps)) or (is_first and labels))
+    return bool(compact or years or (is_first and labels))
 
 
 def _tells_time(column: Column, parts: dict[str, Column], time: Column | None, reader: ColumnReader) -> bool:

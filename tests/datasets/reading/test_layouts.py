@@ -107,6 +107,13 @@ def test_an_option_forbids_the_turn(options, saved):
     np.testing.assert_array_equal(panel.T, VALUES)
 
 
+def test_a_faulty_row_of_a_turned_table_can_be_left_out(saved):
+    path = saved(WORLD_BANK + "c,CCC,Growth,oops" + ",1.5" * (T - 1))
+    with pytest.raises(ValueError, match=r"Row 8, column '1990' holds 'oops'.*--columns"):
+        read_panel(path)
+    assert_read(read_panel(path, columns=["a", "b"]), YEARS, "ab")
+
+
 def test_an_option_asks_for_the_turn(saved):
     path = saved(across(range(T), "gene", "visit {t}", "a", "b"))
     assert read_panel(path).shape == (2, T)
@@ -191,6 +198,7 @@ DOWN = {
     "FRED-QD": ("sasdate,a,b\nfactors,1,0\ntransform,5,2\n" + down(FIRSTS, "%m/%d/%Y,{a},{b}"), FIRSTS),
     "codes over years": ("Year,a,b\ncode,5,2\n" + down(YEARS, "%Y,{a},{b}"), YEARS),
     "codes without a label": ("Year,a,b\n,5,2\n" + down(YEARS, "%Y,{a},{b}"), YEARS),
+    "dashes for units": ("year,month,day,a,b\n-,-,-,-,-\n" + down(DAYS, "%Y,%m,%d,{a},{b}"), DAYS),
     "USGS": (
         "# note\nagency\tdatetime\ta\tb\n5s\t20d\t14n\t10n\n" + down(DAYS, "USGS\t%Y-%m-%d\t{a}\t{b}"),
         DAYS,
@@ -280,10 +288,13 @@ def test_years_above_quarters_are_refused_with_the_row_to_start_at(saved):
     assert_read(read_panel(path, skip_rows=31, duplicates="first"), QUARTERS, "23")
 
 
-def test_decimal_years_with_a_hole_are_the_time(saved):
-    lines = down(MONTHS, "{decimal},{a},{b}").splitlines(keepends=True)
+@pytest.mark.parametrize(
+    ("times", "template", "first"), [(MONTHS, "{decimal}", "1990.2083"), (YEARS, "%Y", "1990")]
+)
+def test_years_with_a_hole_are_the_time(times, template, first, saved):
+    lines = down(times, template + ",{a},{b}").splitlines(keepends=True)
     panel = read_panel(saved("".join(["when,a,b\n", *lines[:9], *lines[14:]])))
-    assert (list(panel), panel.index[0]) == (["a", "b"], 1990.2083)
+    assert (list(panel), str(panel.index[0])) == (["a", "b"], first)
 
 
 def test_two_columns_name_the_series_of_a_long_table(saved):
