@@ -1,7 +1,8 @@
 """Users' files as panels.
 
-A file passes through `source` (bytes), `delimited` or `binary` (cells), `layout` (header and body),
-`time_axis` and `series` (index and floats) and `panel` (joining). `preparation` makes the result fit to test.
+A file passes through `source` (bytes), `delimited` or `binary` (cells), `layout` and `header` (body
+and names), `time_axis`, `keys` and `series` (index and floats) and `panel` (joining).
+`preparation` makes the result fit to test.
 """
 
 from hdcp.datasets.reading.panel import read_panel

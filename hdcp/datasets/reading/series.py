@@ -83,7 +83,7 @@ def _turned(across: list[Column], columns: list[Column], reader: ColumnReader) -
     rows = np.flatnonzero(pd.Index(names).isin(wanted)) if set() < wanted <= set(names) else np.arange(n_rows)
     values = iter(reader.table([replace(c, cells=c.cells.take(rows), lines=c.lines[rows]) for c in across]).T)
     positions = np.array([column.position for column in across])
-    series = [Column(names[i], i + 1, pa.chunked_array([next(values)]), positions) for i in rows]
+    series = [Column(names[i], int(i) + 1, pa.chunked_array([next(values)]), positions) for i in rows]
     return _filled(series, reader)
 
 
