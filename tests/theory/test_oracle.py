@@ -11,6 +11,11 @@ D = 6
 
 
 @pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
 def loadings(rng):
     return rng.standard_normal((D, D + 2))
 
