@@ -6,7 +6,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 SAVE = """\
 import os, pathlib
 def save(name, text):
-    pathlib.Path(os.environ["HDCP_FIGURE_DIR"], name).write_text(str(text))"""
+    pathlib.Path(os.environ["HDCP_FIGURE_DIR"], name).write_text(str(text), "utf-8")"""
 
 
 def claim(observed, options=""):

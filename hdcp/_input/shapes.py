@@ -30,7 +30,7 @@ def cycle_of(series: Floats, d: int) -> tuple[int, Floats]:
     """The rows in an evident cycle, or 0, and the series without that cycle's strongest wave."""
     T, time, level = len(series), np.arange(len(series)), _without_line(series)
     # Taking out AR(1) dependence flattens the spectrum, so that a peak can be judged by its neighbours.
-    flat = level[1:] - level[:-1] * (level[1:] @ level[:-1]) / (level @ level + 1e-300)
+    flat = level[1:] - level[:-1] * np.maximum(level[1:] @ level[:-1], 0) / (level @ level + 1e-300)
     power = np.abs(np.fft.rfft(flat, 8 * T)) ** 2  # padded, to give the frequency finely
     usual = np.repeat(pd.Series(power[::8]).rolling(41, 1, center=True).median().to_numpy(), 8)[: len(power)]
     high = power * (power > (8 + 2 * np.log(T * d)) * usual + 1e-20)
@@ -65,13 +65,14 @@ def _without_line(series: Floats) -> Floats:
 
 def _costs(series: Floats) -> tuple[float, float]:
     """The cost of steps alone, and that of a random walk or of a line with steps, whichever is less."""
-    series = series[:: -(-len(series) // _MOST_ROWS)]
-    T, signs = len(series), np.sign(np.diff(series))
+    signs, series = np.sign(np.diff(series)), series[:: -(-len(series) // _MOST_ROWS)]
+    T, agreement = len(series), np.mean(signs[1:] * signs[:-1])
     # Enough steps can mimic a walk. But the signs of successive moves correlate 0 in a walk, −1/3 in noise.
-    walk = _cost(np.diff(series)) * T / (T - 1) - 1.5 * (signs[1:] @ signs[:-1] + T / 6)
+    walk = _cost(np.diff(series)) * T / (T - 1) - 2.5 * T * (agreement + 1 / 5)
     (steps, count), (line, fewer) = _cost_of_steps(series), _cost_of_steps(_without_line(series))
-    # The slope has a price, unless it stands in for many steps: a long, even staircase is a trend.
-    return steps, min(walk, line + np.log(T) * (0.75 - max(count - fewer - 3, 0)))
+    # The slope must stand in for half the steps. If they are many it gains: a long staircase is a trend.
+    price = np.log(T) * (0.75 - max(count - fewer - 3, 0)) if 2 * fewer <= count else np.inf
+    return steps, min(walk, line + price)
 
 
 def _cost(residuals: Floats) -> float:

@@ -49,7 +49,8 @@ def warn_of_shapes(data: pd.DataFrame, season: int | None = None, *, cycles: boo
         if len(seen) >= _FEWEST_ROWS and np.ptp(values[seen]) > 1e-12 * (size := np.abs(values[seen]).max()):
             series = np.interp(np.arange(seen[0], seen[-1] + 1), seen, values[seen] / size)
             period, rest = cycle_of(without_cycle(series, season or 1), d)
-            periods += [period] if period else []
+            # Taking the phases' means out of a trend leaves a saw-tooth of the season's own length.
+            periods += [period] if period and (season or 1) % period else []
             evidence[j] = evidence_of_drift(rest[seen - seen[0]])
     # A few series among many must show more than a majority need.
     margin = _DRIFT_MARGIN * (1 if np.median(evidence) > _DRIFT_MARGIN else 1 + 1.5 * np.log(d))

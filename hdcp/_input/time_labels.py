@@ -45,6 +45,8 @@ def _times(labels: pd.Index) -> pd.Index | None:
         return labels if _are_years(labels) or _names_time(labels.name) else None
     if labels.dtype.kind in "mM" or labels.inferred_type in ("period", "date"):
         return labels
+    if not len(labels) or not str(labels[0])[:1].isdigit():  # spares parsing many names
+        return None
     readings = [pd.to_datetime(labels.map(str), format=f, errors="coerce", utc=True) for f in _DATE_FORMATS]
     dates = [reading for reading in readings if _are_years(reading.year)]
     return max(dates, key=lambda reading: reading.is_monotonic_increasing, default=None)

@@ -15,6 +15,7 @@ from hdcp.results.test import ChangeTestResult
 
 _MOST_MOVERS = 6
 _MOST_PARAGRAPHS = 10
+_SHOWN = ["location", "ci_low", "ci_high", "pvalue", "effect_size", "moved"]
 
 
 def what_was_read(panel: pd.DataFrame, data: pd.DataFrame) -> str:
@@ -46,21 +47,37 @@ def _change_lines(found: Segmentation) -> list[str]:
     lines = [
         f"{counted(count, 'change') if count else 'No change'} found in {len(index)} rows ({found.method})."
     ]
-    for change, (_, shift) in zip(found.changes.to_dict("records"), found.shifts.iterrows(), strict=True):
-        low, high = change["ci_low"], change["ci_high"]
+    changes = found.changes.reindex(columns=_SHOWN).to_dict("records")
+    if count > _MOST_PARAGRAPHS:
+        return [*lines, "", pd.DataFrame([_table_row(index, one) for one in changes]).to_string(index=False)]
+    for change, (_, shift) in zip(changes, found.shifts.iterrows(), strict=True):
+        evidence = f"p = {change['pvalue']:.3g}, effect size {change['effect_size']:.3g}"
         lines += [
-            f"\nChange {_between(index, change['location'])}: p = {change['pvalue']:.3g}.",
-            f"  95% interval: {_between(index, low, high)}.",
+            f"\nChange {_between(index, change['location'])}: {evidence}.",
+            f"  95% interval: {_between(index, change['ci_low'], change['ci_high'])}.",
             f"  {_movers(change['moved'], shift)}",
         ]
     return lines
 
 
+def _table_row(index: pd.Index, change: dict[Hashable, Any]) -> dict[str, str]:
+    moved = change["moved"]
+    return {
+        "first row after": _row(index, change["location"]),
+        "95% interval": f"{_row(index, change['ci_low'])} to {_row(index, change['ci_high'])}",
+        "p": f"{change['pvalue']:.3g}",
+        "effect size": f"{change['effect_size']:.2f}",
+        "moved": ", ".join(moved[:2]) + (f" and {len(moved) - 2} more" if len(moved) > 2 else ""),
+    }
+
+
+def _row(index: pd.Index, i: int) -> str:
+    return str(index[i] + 1) if is_unlabelled(index) else label_text(index[i])
+
+
 def _between(index: pd.Index, location: int, last_location: int | None = None) -> str:
-    before, after = index[location - 1], index[last_location or location]
-    if is_unlabelled(index):
-        return f"between data rows {before + 1} and {after + 1}"
-    return f"between {label_text(before)} and {label_text(after)}"
+    before, after = _row(index, location - 1), _row(index, last_location or location)
+    return f"between {'data rows ' if is_unlabelled(index) else ''}{before} and {after}"
 
 
 def _movers(moved: list[Hashable], shift: pd.Series) -> str:

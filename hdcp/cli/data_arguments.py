@@ -18,7 +18,7 @@ DETECT_EXAMPLES = """\
 examples:
   hdcp detect sensors.csv --plot changes.png
   hdcp detect closes.csv --transform fuller --columns DAX,CAC --alpha 0.01
-  hdcp detect long.parquet --missing drop --json > changes.json
+  hdcp detect long.parquet --missing keep --season 12 --json > changes.json
 """
 
 
@@ -67,6 +67,9 @@ def _add_analysis(parser: argparse.ArgumentParser, choose_test: bool) -> None:
         choices=["auto", "yes", "no"],
         help="allow for dependence in time (default: auto, if it is evident; no for the paper's tests)",
     )
+    add("--season", type=int, metavar="N", help="remove a cycle of N rows, such as 7 or 12")
+    if not choose_test:
+        add("--min-size", type=int, default=5, metavar="N", help="the fewest rows in a segment (default: 5)")
     add("--resamples", type=int, metavar="N", help="the number of permutations")
     add("--seed", type=int, default=0, metavar="N", help="seeds the permutations (default: 0)")
     add("--json", action="store_true", help="print one JSON object; messages go to standard error")
@@ -86,8 +89,8 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--end", metavar="DATE", help="the last time to keep")
     add(
         "--missing",
-        choices=["error", "drop", "drop-series", "previous"],
-        help="for gaps (default: error; with --transform, drop their rows)",
+        choices=["error", "drop", "drop-series", "previous", "keep"],
+        help="for gaps (default: error; with --transform, drop their rows); keep uses every value",
     )
 
 

@@ -36,7 +36,7 @@ def analyse(args: Namespace) -> None:
         _direction(_items(words), panel.columns).reindex(data.columns, fill_value=0.0)
         for words in args.direction
     ]
-    result = _detect(data, direction, args) if args.command == "detect" else _test(data, direction, args)
+    result = _result(data, direction, args)
     # Where both speak of one topic, the preparation has seen more: every series, and the prices themselves.
     topics = {warning.partition(":")[0] for warning in data.attrs["warnings"]}
     warnings = data.attrs["warnings"] + [w for w in result.warnings if w.partition(":")[0] not in topics]
@@ -54,9 +54,13 @@ def analyse(args: Namespace) -> None:
 def _check_options(args: Namespace) -> None:
     """Before the long work, not after it."""
     check_probability("--alpha", args.alpha)
-    check_count("--seed", args.seed, minimum=0)
-    if args.resamples is not None:
-        check_count("--resamples", args.resamples)
+    for name, minimum in {"seed": 0, "resamples": 1, "season": 2, "min_size": 1}.items():
+        if (value := getattr(args, name, None)) is not None:
+            check_count(f"--{name.replace('_', '-')}", value, minimum)
+    if getattr(args, "test", "adaptive") != "adaptive" and (args.season or args.missing == "keep"):
+        raise ValueError(
+            f"The {args.test} test takes neither --season nor --missing keep. Use --test adaptive."
+        )
     if args.direction and getattr(args, "test", None) in ("panel", "multivariate"):
         raise ValueError(f"The {args.test} test takes no --direction. Use --test projection or adaptive.")
     if args.plot:
@@ -92,27 +96,27 @@ def _direction(items: list[str], columns: pd.Index) -> pd.Series:
     return pd.Series(finite_numbers("--direction", list(weights.values())), list(weights))
 
 
-def _resampling(args: Namespace) -> dict[str, Any]:
-    return {"rng": args.seed} | ({} if args.resamples is None else {"n_resamples": args.resamples})
+def _result(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeTestResult | hdcp.Segmentation:
+    options = {"rng": args.seed} | ({} if args.resamples is None else {"n_resamples": args.resamples})
+    if getattr(args, "test", "adaptive") != "adaptive":
+        return _published_test(data, direction, args, options)
+    options |= {"serial": _SERIAL[args.serial], "progress": sys.stderr.isatty()}
+    options |= {"season": args.season} if args.season else {}
+    options |= {"nan_policy": "omit"} if args.missing == "keep" else {}
+    if args.command == "test":
+        return hdcp.adaptive_test(data, direction, **options)
+    return hdcp.detect(data, direction, alpha=args.alpha, min_size=args.min_size, **options)
 
 
-def _detect(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.Segmentation:
-    serial, watched = _SERIAL[args.serial], sys.stderr.isatty()
-    return hdcp.detect(
-        data, direction, alpha=args.alpha, serial=serial, progress=watched, **_resampling(args)
-    )
-
-
-def _test(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeTestResult:
-    serial, options = _SERIAL[args.serial], _resampling(args)
-    if args.test == "adaptive":
-        return hdcp.adaptive_test(data, direction, serial=serial, progress=sys.stderr.isatty(), **options)
+def _published_test(
+    data: pd.DataFrame, direction: Any, args: Namespace, options: dict[str, Any]
+) -> hdcp.ChangeTestResult:
     if args.test == "multivariate" and data.shape[1] >= len(data):
         raise ValueError(
             f"The multivariate test needs more rows than series, and there are {len(data)} rows of "
             f"{data.shape[1]} series. Use --test adaptive, panel or projection."
         )
-    dependent = _depends_on_past(data) if serial == "auto" else serial
+    dependent = _depends_on_past(data) if args.serial in (None, "auto") else args.serial == "yes"
     if dependent and args.serial is None:
         data.attrs["warnings"].append(
             "The rows seem to depend on the past, as they also do when there are several changes. "

@@ -23,6 +23,14 @@ def save_figure(figure: Figure, name: str, table: pd.DataFrame | None = None) ->
 
     ``hdcp replicate`` sets that variable. Without it nothing is written, so trying things out in a
     notebook never replaces a published figure.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+    name : str
+        Without a suffix.
+    table : DataFrame, optional
+        The numbers, for `save_table`.
     """
     if (folder := _folder()) is None:
         return
@@ -33,7 +41,15 @@ def save_figure(figure: Figure, name: str, table: pd.DataFrame | None = None) ->
 
 
 def save_table(table: pd.DataFrame, name: str) -> None:
-    """Write ``name.csv``, without the index and to six digits, into ``$HDCP_FIGURE_DIR`` if it is set."""
+    """Write ``name.csv``, without the index and to six digits, into ``$HDCP_FIGURE_DIR`` if it is set.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    name : str
+        Without a suffix.
+    """
     if (folder := _folder()) is None:
         return
     safe = table.map(as_text).rename(columns=as_text)

@@ -1,4 +1,6 @@
+import io
 import json
+import os
 import subprocess
 import sys
 import time
@@ -109,7 +111,7 @@ def test_names_stay_text_in_a_plot(command, d, run, tmp_path):
     panel = pd.DataFrame(np.random.default_rng(0).standard_normal((80, d)), DAYS.rename("$^$"))
     panel.columns = [rf"$\bad{j}$ <b>" for j in range(d)]
     assert run(command, "--plot", "x.svg", panel=panel)[0] == 0
-    assert r"$\bad0$ &lt;b&gt;" in (tmp_path / "x.svg").read_text()
+    assert r"$\bad0$ &lt;b&gt;" in (tmp_path / "x.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -127,6 +129,9 @@ def test_names_stay_text_in_a_plot(command, d, run, tmp_path):
         (["--direction", "0,0,0"], "all zero"),
         (["--test", "panel", "--direction", "1,1,1"], "takes no --direction"),
         (["--end", "2020-01-02"], "Too few rows"),
+        (["--season", "1"], "--season must be"),
+        (["--test", "panel", "--season", "7"], "Use --test adaptive"),
+        (["--test", "projection", "--missing", "keep"], "Use --test adaptive"),
     ],
 )
 def test_a_fault_is_one_line_and_exit_2(options, cause, run):
@@ -158,3 +163,69 @@ def test_help_has_examples_and_loads_no_numpy():
     )
     out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "examples:" in out and out.endswith("False\n")
+
+
+def test_a_warning_is_said_once_and_is_in_the_json(run):
+    _, out, err = run("test", "--json", panel=100 + (NOISE + 0.5).cumsum())
+    assert err.count("levels or a trend") == 1
+    assert json.loads(out)["warnings"] == [line[15:] for line in err.splitlines() if "warning: " in line]
+
+
+def test_stale_closes_are_named_only_for_prices(run):
+    stuck = 100 + NOISE
+    stuck.iloc[30:40, 0] = 100
+    assert "Runs of a repeated value" in (err := run("test", panel=stuck)[2]) and "closes" not in err
+    err = run("test", "--transform", "returns", panel=stuck)[2]
+    assert err.count("Runs of a repeated value") == err.count("closes") == 1
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_any_output_encoding_will_do(encoding, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding))
+    CHANGED.rename(columns={"b": "Δ"}).to_csv(tmp_path / "data.csv")
+    assert main(["test", str(tmp_path / "data.csv")]) == 0
+    assert rb"\u0394 +" in sys.stdout.buffer.getvalue()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe as an invalid argument")
+def test_a_closed_pipe_ends_the_command_quietly(tmp_path):
+    CHANGED.to_csv(tmp_path / "data.csv")
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-c", "import hdcp.cli; raise SystemExit(hdcp.cli.main())", "test", "data.csv"]
+    done = subprocess.run(command, cwd=tmp_path, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("command", ["test", "detect"])
+def test_a_cycle_is_named_and_the_advice_works(command, run):
+    weekly = NOISE + 9 * (np.arange(80) % 7 > 4)[:, None] + 3 * (np.arange(80) >= 31)[:, None]
+    assert "--season 7" in run(command, panel=weekly)[2]
+    _, out, err = run(command, "--season", "7", panel=weekly)
+    assert "between 2020-01-31 and 2020-02-01" in out and err == ""
+
+
+@pytest.mark.parametrize("command", ["test", "detect"])
+def test_gaps_can_be_kept(command, run):
+    gappy = CHANGED.mask(np.random.default_rng(1).random((80, 3)) < [0.3, 0, 0.3])
+    gappy.iloc[:45, 2] = np.nan
+    code, out, _ = run(command, "--missing", "keep", "--json", "--plot", "x.png", panel=gappy)
+    found = json.loads(out, parse_constant=pytest.fail)
+    assert (code, found["n_times"], found.get("changes", [found])[0]["location"]) == (0, 80, 31)
+
+
+def test_min_size_lets_a_change_near_the_end_be_placed(run):
+    late = NOISE + 9 * (np.arange(80) >= 77)[:, None]
+    (change,) = json.loads(run("detect", "--min-size", "2", "--json", panel=late)[1])["changes"]
+    assert change["location"] == 77
+
+
+def test_past_ten_changes_there_is_one_table(run):
+    steps = pd.DataFrame(
+        {"x": np.random.default_rng(0).standard_normal(240) + 20 * (np.arange(240) // 20 % 2)}
+    )
+    heading, *rows = run("detect", panel=steps)[1].split("\n\n")[-1].splitlines()
+    assert "effect size" in heading
+    assert [int(row.split()[0]) for row in rows] == list(range(21, 240, 20))
+    assert [float(row.split()[-2]) for row in rows] == pytest.approx([20] * 11, rel=0.15)

@@ -33,7 +33,7 @@ def course(tmp_path, monkeypatch):
 
 def test_solutions_make_way_for_answers(course):
     assert main(["course", str(course)]) == 0
-    text = (course / "01_one.ipynb").read_text()
+    text = (course / "01_one.ipynb").read_text("utf-8")
     assert not any(word in text for word in ("SECRET", "Correct", "hide-cell"))
     assert [cell.source for cell in nbformat.reads(text, 4).cells[3:]] == [
         "See the laws (`docs/laws.md` in the hdcp repository) and [next](02_two.ipynb).",
@@ -45,7 +45,7 @@ def test_solutions_make_way_for_answers(course):
 
 def test_solutions_can_be_kept(course):
     assert main(["course", str(course), "--solutions"]) == 0
-    assert (course / "01_one.ipynb").read_text().count("SECRET") == 4
+    assert (course / "01_one.ipynb").read_text("utf-8").count("SECRET") == 4
 
 
 def test_a_students_work_is_kept_and_missing_notebooks_are_added(course, capsys):
@@ -53,7 +53,7 @@ def test_a_students_work_is_kept_and_missing_notebooks_are_added(course, capsys)
     course.mkdir()
     (course / "01_one.ipynb").write_text("my work")
     assert main(["course", str(course), "--solutions"]) == 0
-    assert (course / "01_one.ipynb").read_text() == "my work"
+    assert (course / "01_one.ipynb").read_text("utf-8") == "my work"
     assert (course / "02_two.ipynb").exists()
     assert "left as they are: 01_one.ipynb" in capsys.readouterr().out
 

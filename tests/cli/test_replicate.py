@@ -59,13 +59,13 @@ def replicate(*arguments):
 
 
 def test_outputs(first_run):
-    assert (first_run / "claims.csv").read_text() == (
+    assert (first_run / "claims.csv").read_text("utf-8") == (
         "notebook,source,claim,expected,observed,tolerance,verdict,statement,kind\n"
         "01_one,Theorem 1,It is one,1,1,0,holds,It is one,paper\n"
         "02_two,Theorem 1,It is one,1,2,0,does not reproduce,It is one,paper\n"
     )
-    assert (first_run / "figures/python.txt").read_text() == sys.executable
-    outputs = json.loads((first_run / "notebooks/01_one.ipynb").read_text())["cells"][3]["outputs"]
+    assert (first_run / "figures/python.txt").read_text("utf-8") == sys.executable
+    outputs = json.loads((first_run / "notebooks/01_one.ipynb").read_text("utf-8"))["cells"][3]["outputs"]
     assert [output.get("text") or output["data"] for output in outputs] == [
         ["a\n", "b\n"],
         {"text/plain": ["still"]},
@@ -84,7 +84,7 @@ def test_only_keeps_the_other_outputs_and_the_users_files(source, out):
     assert replicate("--only", "2", "--profile", "quick") == 0
     assert set(snapshot(out / "figures")) == {"mine.csv", "one.csv", "python.txt", "two_quick.csv"}
     assert list(pd.read_csv(out / "claims.csv").notebook) == ["01_one", "02_two"]
-    assert "| profile | quick |" in (out / "REPLICATION.md").read_text()
+    assert "| profile | quick |" in (out / "REPLICATION.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_changed_verdict_is_only_reported_under_another_model(source, out, cap
 def test_a_control_that_passes_fails_the_run_and_a_new_folder_gets_the_report(source, tmp_path):
     write(source / "01_one.ipynb", claim(1, "control=True"))
     assert replicate("--only", "01_one.ipynb") == 1
-    assert "passes, but must fail" in (tmp_path / "out/LEDGER.md").read_text()
+    assert "passes, but must fail" in (tmp_path / "out/LEDGER.md").read_text("utf-8")
     assert pd.read_csv(tmp_path / "out/claims.csv").empty
 
 
@@ -130,7 +130,7 @@ def test_files_text_and_the_scheduler_reach_the_kernel(source, tmp_path, monkeyp
         )
         == 0
     )
-    assert (tmp_path / "out/figures/got").read_text() == str(["1,2", label, "mock"])
+    assert (tmp_path / "out/figures/got").read_text("utf-8") == str(["1,2", label, "mock"])
     cluster.assert_called_once_with("mock")
 
 
@@ -167,21 +167,26 @@ def test_a_file_that_the_user_wrote_is_never_replaced(source, out, capsys, name)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-def test_an_interrupt_stops_the_kernels_and_replaces_nothing(source, out, first_run, tmp_path):
+@pytest.mark.parametrize("as_on_windows", [False, True])
+def test_an_interrupt_stops_the_kernels_and_replaces_nothing(as_on_windows, source, out, first_run, tmp_path):
     started = tmp_path / "started"
     write(source / "02_two.ipynb", f"import time; pathlib.Path({str(started)!r}).touch(); time.sleep(600)")
     script = (
-        "import pathlib, signal, sys, hdcp.cli\n"
+        "import _thread, os, pathlib, signal, sys, hdcp.cli\n"
+        "_thread.start_new_thread(lambda: os.read(0, 1) and _thread.interrupt_main(), ())\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "hdcp.cli.replicate.bundled = lambda name: pathlib.Path('notebooks').resolve()\n"
         "sys.exit(hdcp.cli.main(['replicate', '--out', 'out', '--jobs', '1']))"
     )
-    with subprocess.Popen([sys.executable, "-c", script]) as process:
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, bufsize=0) as process:
         while not started.exists() and process.poll() is None:
             time.sleep(0.05)
         kernels = psutil.Process(process.pid).children()
-        process.send_signal(signal.SIGINT)
-        assert process.wait() == 130
+        if as_on_windows:  # where Ctrl-C is noted, but wakes no thread that waits for a lock
+            process.stdin.write(b"x")
+        else:
+            process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=120) == 130
     assert kernels
     assert not any(kernel.is_running() for kernel in kernels)
     assert snapshot(out) == snapshot(first_run)

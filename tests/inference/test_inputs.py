@@ -136,3 +136,8 @@ def test_testing_loads_no_plotting_notebook_download_or_cluster_library():
     ).stdout.split()
     assert "numpy" in loaded
     assert not {"matplotlib", "IPython", "papermill", "yfinance", "dask"} & set(loaded)
+
+
+def test_an_epidemic_in_zeros_with_known_variance():
+    result = hdcp.projection_test(np.zeros(20), variance=1, change="epidemic")
+    assert (result.pvalue, result.location, result.end, result.shift[0]) == (1, 1, 2, 0)

@@ -68,3 +68,17 @@ def test_a_stretch_too_short_for_a_covariance_ends_its_branch_but_the_whole_pane
 def test_a_mistake_in_the_options_is_not_taken_for_no_change():
     with pytest.raises(ValueError, match="length 1"):
         hdcp.binary_segmentation(np.arange(30), partial(hdcp.projection_test, direction=[1, 2]))
+
+
+def test_shifts_skip_gaps():
+    data = pd.DataFrame({"a": [1, np.nan, 3, 7, np.nan, 0], "late": [np.nan, np.nan, np.nan, 1, 3, 5]})
+    found = hdcp.Segmentation(pd.DataFrame({"location": [3, 5]}), data, "given")
+    np.testing.assert_array_equal(found.shifts, [[5, np.nan], [-7, 3]])
+    assert (found.shifts.index.tolist(), found.warnings) == ([3, 5], [])
+
+
+def test_shifts_are_free_of_a_cycle_that_was_allowed_for():
+    t = np.arange(60)
+    data = pd.DataFrame(10 * np.sin(t * np.pi / 12) + 2 * (t >= 27) - 3 * (t >= 35))
+    found = hdcp.Segmentation(pd.DataFrame({"location": [27, 35]}), data, "given", season=24)
+    np.testing.assert_allclose(found.shifts[0], [2, -3], atol=0.005)

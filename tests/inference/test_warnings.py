@@ -104,6 +104,7 @@ def test_levels_and_trends(X):
     [
         (3 * (TIME % 7 > 4), 7),
         (3 * (TIME % 7 > 4) + 5 * (TIME >= 100), 7),
+        (2 * (TIME % 2), 2),
         (4 * np.sin(2 * np.pi * TIME / 52), 52),
         (np.sin(2 * np.pi * TIME / 12) + 3 * np.sin(2 * np.pi * TIME / 4), 12),  # a harmonic is strongest
     ],

@@ -13,12 +13,12 @@ def test_refresh_touches_only_what_changed(tmp_path):
     (tmp_path / "figures/mine.csv").write_text("mine")
     before = modified(tmp_path)
 
-    one.write_text(one.read_text().replace("save('old", "save('new"))
+    one.write_text(one.read_text("utf-8").replace("save('old", "save('new"))
     assert refresh(tmp_path) == []
     after = modified(tmp_path)
     changed = {name for name in before | after if before.get(name) != after.get(name)}
     assert changed == {"notebooks/01_one.ipynb", "figures/old.csv", "figures/new.csv"}
-    assert "Of 2 statements in the paper, 2 hold" in (tmp_path / "REPLICATION.md").read_text()
+    assert "Of 2 statements in the paper, 2 hold" in (tmp_path / "REPLICATION.md").read_text("utf-8")
 
 
 def test_a_notebook_that_fails_or_is_edited_meanwhile_is_left_alone(tmp_path):
