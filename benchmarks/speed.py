@@ -42,12 +42,13 @@ def shown(value: float) -> str:
 
 
 def compared(work: str, ours: float, other: str, theirs: float) -> dict[str, str]:
+    ratio = max(ours, theirs) / min(ours, theirs)
     return {
         "Work": work,
         "hdcp (s)": shown(ours),
         "Compared with": other,
         "Its time (s)": shown(theirs),
-        "hdcp is": f"{max(ours, theirs) / min(ours, theirs):.1f} times as {'fast' if ours < theirs else 'slow'}",
+        "hdcp is": f"{ratio:.1f} times as {'fast' if ours < theirs else 'slow'}",
     }
 
 
