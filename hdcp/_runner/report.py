@@ -88,7 +88,10 @@ def _report(executed: Mapping[str, NotebookNode]) -> list[str]:
         return [texts[kind] for texts in written.values() if kind in texts]
 
     sections = {
-        "Verdict": [" ".join([f"**{headline(executed)}**", *passages("verdict")]), _method(found)],
+        "Verdict": [
+            " ".join([f"**{headline(executed)}**", *_theorems(paper), *passages("verdict")]),
+            _method(found),
+        ],
         "Parameters that differ from the defaults": _parameters(executed),
         "Result by result": _results(executed, written, paper),
         "Statements that we could not confirm": _exceptions(paper),
@@ -101,6 +104,12 @@ def _report(executed: Mapping[str, NotebookNode]) -> list[str]:
     for heading, content in sections.items():
         blocks += [f"## {heading}", *content] if content else []
     return blocks
+
+
+def _theorems(paper: list[_Judged]) -> list[str]:
+    proved = [one for one in paper if re.match("Theorem|Lemma|Proposition|Corollary", one.statement.source)]
+    text = f"Its theorems, lemmas, propositions and corollaries make {len(proved)} of them, of which"
+    return [f"{text} {_tally(proved)}."] if proved else []
 
 
 def _method(found: Mapping[str, Findings]) -> str:
@@ -152,7 +161,7 @@ def _exceptions(paper: list[_Judged]) -> list[str]:
 
 def _misprints(found: Mapping[str, Findings]) -> list[str]:
     rows = [
-        [link(name, plain(misprint.where)), prose(misprint.printed), prose(misprint.corrected)]
+        [link(name, prose(misprint.where)), prose(misprint.printed), prose(misprint.corrected)]
         for name, findings in found.items()
         for misprint in findings.misprints
     ]
