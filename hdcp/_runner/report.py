@@ -109,7 +109,7 @@ def _report(executed: Mapping[str, NotebookNode]) -> list[str]:
 def _theorems(paper: list[_Judged]) -> list[str]:
     proved = [one for one in paper if re.match("Theorem|Lemma|Proposition|Corollary", one.statement.source)]
     text = f"Its theorems, lemmas, propositions and corollaries make {len(proved)} of them, of which"
-    return [f"{text} {_tally(proved)}."] if proved else []
+    return [f"{text} {_tally(proved)}; the others come from its figures and text."] if proved else []
 
 
 def _method(found: Mapping[str, Findings]) -> str:
@@ -154,6 +154,7 @@ def _exceptions(paper: list[_Judged]) -> list[str]:
         if (verdict := one.verdict) in (DEPENDS, FAILS):
             shares = [check.observed for check in one.checks if check.verdict == verdict == DEPENDS]
             verdict += f": true in {' and '.join(shares)} variants" if shares else ""
+            verdict += ", respectively" if len(shares) > 1 else ""
             where, text = link(one.notebook, plain(one.statement.source)), prose(one.statement.text)
             rows.append([where, text, f"{verdict}. {prose(one.statement.note)}".strip()])
     return _table(["Where", "Statement", "Verdict"], rows)

@@ -12,7 +12,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
     parser = commands.add_parser(
         "replicate",
         help="run the notebooks and write the figures and the replication report",
-        description="Run the notebooks and write notebooks/, figures/, claims.csv, the report and the ledger.",
+        description="Run the notebooks and write notebooks/, figures/, claims.csv and the reports.",
         epilog="The exit code is 1 if a notebook or a claim failed.",
     )
     add = parser.add_argument
