@@ -5,13 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from hdcp._checks import check_choice, check_count, checked_form
+from hdcp.core.functionals import Form
 from hdcp.core.types import Change, Functional, Weight
 from hdcp.limits.integrated import IntegratedBridge
 from hdcp.limits.kiefer import SupBridge
 from hdcp.limits.law import Law, Normal, Scaled
 from hdcp.limits.panel import SupPanel
-from hdcp.limits.simulated import epidemic_sum_abs
-from hdcp.limits.weighted import Family, weighted_law
+from hdcp.limits.simulated import Family, epidemic_sum_abs, weighted_law
 
 # A law keeps its set-up, so handing out the same object again makes later calls cheap.
 _sup_bridge = lru_cache(maxsize=256)(SupBridge)
@@ -144,24 +144,24 @@ def null_law(
     """
     check_choice("family", family, ("bridge", "panel"))
     check_count("d", d)
-    checked_form(change, functional, weight)
+    form = checked_form(change, functional, weight)
     if (family == "panel" or d > 1) and (change == "epidemic" or functional == "sum-abs"):
         raise ValueError(
             f"change='epidemic' and functional='sum-abs' are defined for one bridge only; got "
             f"family={family!r}, d={d}. Use change='single' with functional='max' or 'sum'."
         )
-    if change == "epidemic":
-        return _epidemic_law(functional)
-    if weight != 0 or functional == "sum-abs":
-        return weighted_law(family, 1 if family == "panel" else int(d), functional, weight)
+    return law_of(form, family, int(d))
+
+
+def law_of(form: Form, family: Family = "bridge", d: int = 1) -> Law:
+    """`null_law`, for options that have been checked."""
+    functional = form.functional
+    if form.change == "epidemic":
+        if functional == "sum-abs":
+            return epidemic_sum_abs()
+        return bridge_range() if functional == "max" else Scaled(sup_bridge(), np.pi**-2)  # Watson's law
+    if form.weight != 0 or functional == "sum-abs":
+        return weighted_law(family, 1 if family == "panel" else d, functional, form.weight)
     if family == "panel":
         return sup_panel() if functional == "max" else Normal(45**-0.5)
     return sup_bridge(d) if functional == "max" else integrated_bridge(d)
-
-
-def _epidemic_law(functional: Functional) -> Law:
-    if functional == "max":
-        return bridge_range()
-    if functional == "sum":
-        return Scaled(sup_bridge(), np.pi**-2)  # Watson's law
-    return epidemic_sum_abs()

@@ -1,7 +1,7 @@
 """Kiefer's (1959) law: the supremum of a sum of d squared Brownian bridges. Throughout, ν = d/2 − 1."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from hdcp.core.types import Floats
 from hdcp.limits.law import Law
 
 Complexes = NDArray[np.complex128]
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def _far_tail(nu: float, x: Floats) -> Floats:
     Kiefer's series is the sum of this transform's residues. In s = √(z² + ν²) the integrand has a
     saddle at 2x − ν and is a bell curve on the vertical line through it, so nothing cancels.
     """
-    nodes, weights = _half_bell_rule()
+    nodes, weights = 4 * (_NODES + 1), 4 * _WEIGHTS  # from 0 to 8 standard deviations
     column = x[:, None]
     saddle = 2 * column - nu
     width = column * np.sqrt(2 / saddle)
@@ -79,10 +80,3 @@ def _log_bessel_ratio(nu: float, s: Complexes) -> Complexes:
         exact = 2 * nu * np.log(z) + np.log(kve(nu, z)) - np.log(ive(nu, z)) - z - z.real
     debye = np.log(np.pi) + 2 * nu * np.log(nu + s) - 2 * s - (3 - 5 * (nu / s) ** 2) / (12 * s)
     return np.asarray(np.where(np.isfinite(exact), exact, debye))
-
-
-@cache
-def _half_bell_rule() -> tuple[Floats, Floats]:
-    """Gauss-Legendre nodes and weights from 0 to 8 standard deviations."""
-    nodes, weights = np.polynomial.legendre.leggauss(96)
-    return 4 * (nodes + 1), 4 * weights

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from hdcp.core.functionals import Form
 from hdcp.core.types import Floats
-from hdcp.limits import null_law
+from hdcp.limits.catalogue import law_of
+from hdcp.limits.simulated import Family
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,10 @@ class PValue:
 
 
 def by_limit_law(
-    observed: Floats,
-    form: Form,
-    family: Literal["bridge", "panel"] = "bridge",
-    d: int = 1,
-    shares: Sequence[float] = (1.0,),
+    observed: Floats, form: Form, family: Family = "bridge", d: int = 1, shares: Sequence[float] = (1.0,)
 ) -> PValue:
     """From the limit law of the statistic. Several statistics share the level by Bonferroni's inequality."""
-    law = null_law(family=family, d=d, change=form.change, functional=form.functional, weight=form.weight)
+    law = law_of(form, family, d)
     pvalues = np.asarray(law.sf(observed)) / shares
     part = int(pvalues.argmin())
     smallest = min(float(pvalues[part]), 1.0)
