@@ -89,9 +89,7 @@ class MaxTest:
     def _boundary(self, critical: float, times: Floats) -> Floats:
         """The value of √Q above which the test rejects, moved to allow for a grid that is not the rows."""
         variance, d = times * (1 - times), self.squares.d
-        q = np.maximum(
-            critical / variance if self.family == "bridge" else d + critical * d**0.5 / variance, 0
-        )
+        q = (critical / variance if self.family == "bridge" else d + critical * d**0.5 / variance).clip(0)
         possible = q < self.squares.largest
         root = np.sqrt(np.where(possible, q, self.squares.mean))
         if self.T > _STEPS:
@@ -118,13 +116,10 @@ class MaxTest:
         shows = excess * np.cumprod([1, *kept])
         for i in reversed(range(len(kept))):
             here, there, width = _middles(grids[i]), _middles(grids[i + 1]), grids[i + 1][1] - grids[i + 1][0]
-            centre, sd = normal_root(
-                *self.squares.step(here[:, None] ** 2, kept[i], shows[i], excess - shows[i])
-            )
+            mean, variance = self.squares.step(here[:, None] ** 2, kept[i], shows[i], excess - shows[i])
+            centre, sd = normal_root(mean, variance)
             sd = np.maximum(sd, 0.7 * width)
-            density = np.exp(-(((there - centre) / sd) ** 2) / 2) + np.exp(
-                -(((there + centre) / sd) ** 2) / 2
-            )
+            density = sum(np.exp(-(((there - image) / sd) ** 2) / 2) for image in (centre, -centre))
             at_once = ndtr((centre - boundary[i]) / sd) + ndtr((-centre - boundary[i]) / sd)
             crossing = at_once[:, 0] + (density * width / (sd * np.sqrt(2 * np.pi))) @ crossing
         return np.minimum(crossing, 1)

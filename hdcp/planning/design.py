@@ -82,10 +82,10 @@ def _power_curve(design: Design, T: int) -> Callable[[float], float]:
     theta = min(max(round(design.theta * T), 1), T - 1) / T
     squares, variance = design.squares(T), theta * (1 - theta)
     test = MaxTest("panel" if design.test == "panel" else "bridge", squares, T)
-    alpha = design.alpha
-    critical = (
-        test.exact_critical_value(alpha, theta) if design.permutes else test.limit_critical_value(alpha)
-    )
+    if design.permutes:
+        critical = test.exact_critical_value(design.alpha, theta)
+    else:
+        critical = test.limit_critical_value(design.alpha)
     if not (design.permutes and isinstance(squares, PooledVariances)):
         rate = test.power(critical, theta)
         return lambda size: rate(size * T**0.5)
@@ -94,9 +94,8 @@ def _power_curve(design: Design, T: int) -> Callable[[float], float]:
 
     def permuted_rate(size: float) -> float:
         signal = min(size * T**0.5, 1e8)
-        spread = squares.permuted_spread(
-            signal**2 * variance, (critical - centre) * squares.d**0.5 / variance
-        )
+        most = (critical - centre) * squares.d**0.5 / variance
+        spread = squares.permuted_spread(signal**2 * variance, most)
         return test.power(centre + spread * (critical - centre), theta)(signal)
 
     return permuted_rate

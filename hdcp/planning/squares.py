@@ -8,7 +8,6 @@ That excess is split in two at each step: the part that ``shows`` in Q, and the 
 """
 
 from dataclasses import dataclass
-from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +16,7 @@ from scipy.special import chdtri, chndtr, ncfdtr, ndtr
 from hdcp.core.types import Floats
 
 Values: TypeAlias = Floats | float
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(40)
 
 
 def normal_root(mean: Values, variance: Values) -> tuple[Floats, Floats]:
@@ -31,14 +31,11 @@ class KnownVariance:
     """The covariance is known, so Q is a Markov process with chi-square margins."""
 
     d: int
+    largest = np.inf
 
     @property
     def mean(self) -> float:
         return self.d
-
-    @property
-    def largest(self) -> float:
-        return np.inf
 
     def step(self, q: Values, kept: float, shows: float = 0, hidden: float = 0) -> tuple[Values, Values]:
         """The mean and variance of the next Q."""
@@ -53,8 +50,8 @@ class KnownVariance:
 
 
 @dataclass(frozen=True)
-class PooledCovariance:
-    """Scaled by the sample covariance: Q/T is the share of a step function that the d series explain."""
+class _Estimated:
+    """The scale of the d series is estimated from the T rows."""
 
     d: int
     T: int
@@ -62,6 +59,10 @@ class PooledCovariance:
     @property
     def mean(self) -> float:
         return self.d * self.T / (self.T - 1)
+
+
+class PooledCovariance(_Estimated):
+    """Scaled by the sample covariance: Q/T is the share of a step function that the d series explain."""
 
     @property
     def largest(self) -> float:
@@ -85,16 +86,10 @@ class PooledCovariance:
 
 
 @dataclass(frozen=True)
-class PooledVariances:
+class PooledVariances(_Estimated):
     """Independent series, each scaled by its sample variance; ``n_changed`` share the change equally."""
 
-    d: int
-    T: int
     n_changed: int
-
-    @property
-    def mean(self) -> float:
-        return self.d * self.T / (self.T - 1)
 
     @property
     def largest(self) -> float:
@@ -145,14 +140,8 @@ def _cdf_from_moments(q: Floats, mean: float, variance: float) -> Floats:
 
 def _term_moments(T: int, noncentrality: float) -> Floats:
     """The mean and variance of Q for one series: T·A/(A + B), with A and B independent chi-squares."""
-    z, weights = _normal_pair_rule()
+    z, weights = _NODES, np.outer(_WEIGHTS, _WEIGHTS) / (2 * np.pi)  # for two independent normal variables
     between = (z[:, None] + np.sqrt(noncentrality)) ** 2
     term = T * between / (between + chdtri(T - 2, ndtr(-np.clip(z, -8, 8))))
     mean = np.sum(weights * term)
     return np.array([mean, np.sum(weights * (term - mean) ** 2)])
-
-
-@cache
-def _normal_pair_rule() -> tuple[Floats, Floats]:
-    z, weights = np.polynomial.hermite_e.hermegauss(40)
-    return z, np.outer(weights, weights) / (2 * np.pi)

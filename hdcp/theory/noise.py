@@ -228,9 +228,8 @@ class Noise:
         Aston and Kirch, equation 2.4.
         """
         rows = self.vectors("The direction", p)
-        return np.asarray(
-            np.sum((rows * self.s) ** 2, axis=-1) + np.sum((rows @ self.loadings) ** 2, axis=-1)
-        )
+        own, common = rows * self.s, rows @ self.loadings
+        return np.asarray(np.sum(own**2, axis=-1) + np.sum(common**2, axis=-1))
 
     def solve(self, v: ArrayLike) -> Floats:
         """Σ⁻¹v for each row of ``v``; the pseudo-inverse if Σ is singular.
