@@ -52,7 +52,7 @@ class _Group:
     columns: list[int] = field(default_factory=list)
 
 
-class Plan:
+class SharedWork:
     """The distinct (model, statistic) pairs of a study. Each gets one column of the results."""
 
     def __init__(self) -> None:

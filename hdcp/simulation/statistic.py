@@ -14,7 +14,8 @@ from hdcp.core.panel import standardise_squares
 from hdcp.core.projection import projection_process
 from hdcp.core.types import Change, Floats, Functional, Weight
 from hdcp.core.variance import split_variance
-from hdcp.limits import null_law
+from hdcp.limits.catalogue import law_of
+from hdcp.limits.simulated import Family
 from hdcp.simulation.draws import Errors
 from hdcp.theory import Noise
 from hdcp.theory.directions import as_noise
@@ -24,14 +25,16 @@ class Statistic(ABC):
     """Statistics with equal ``settings`` are evaluated together."""
 
     settings: Hashable
+    form: Form
+    _family: Family = "bridge"
 
     @abstractmethod
     def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
         """The statistic of ``peers[i]`` on errors + g·``shifts[i]``, one row for each repetition."""
 
-    @abstractmethod
     def critical_value(self, alpha: float) -> float:
         """The test rejects above this."""
+        return float(law_of(self.form, self._family).isf(alpha))
 
     def identity(self) -> Hashable:
         # Equal for statistics that give the same value on every panel.
@@ -52,11 +55,6 @@ class _Projecting(Statistic):
         series = centre(errors.projected(directions) + errors.profile[:, None] * signals)
         variance: Any = errors.noise.variance_along(directions) if self.variance == "known" else self.variance
         return self.form.statistic(projection_process(series, variance, self.form.change))
-
-    def critical_value(self, alpha: float) -> float:
-        form = self.form
-        law = null_law(family="bridge", change=form.change, functional=form.functional, weight=form.weight)
-        return float(law.isf(alpha))
 
 
 class Projection(_Projecting):
@@ -140,6 +138,8 @@ class Panel(Statistic):
         As in `hdcp.panel_test`.
     """
 
+    _family = "panel"
+
     def __init__(
         self, variance: str = "known", *, functional: Functional = "max", weight: Weight = 0.0
     ) -> None:
@@ -164,11 +164,6 @@ class Panel(Statistic):
                 variances[:, i] = split_variance(variances[:, i], Z)
         paths = _shifted_squares(errors.cusum, tent[:, 0], shifts, variances)
         return self.form.statistic(standardise_squares(paths, noise.d))
-
-    def critical_value(self, alpha: float) -> float:
-        return float(
-            null_law(family="panel", functional=self.form.functional, weight=self.form.weight).isf(alpha)
-        )
 
 
 def _shifted_squares(Z: Floats, tent: Floats, shifts: Floats, variances: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Size, power and raw statistics over a grid of scenarios."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -10,14 +11,14 @@ import pandas as pd
 from hdcp._checks import check_count, check_probability
 from hdcp.core.types import Floats, Seed
 from hdcp.simulation.draws import entropy_of, stream
-from hdcp.simulation.grid import Plan, Scenario
+from hdcp.simulation.grid import Scenario, SharedWork
 from hdcp.simulation.own_statistic import OwnStatistic, Wanted
-from hdcp.simulation.rates import rejection_rate, size_corrected_rate
 from hdcp.simulation.statistic import Statistic
 from hdcp.simulation.workers import map_repetitions
 from hdcp.theory import Model
 
 _Result = TypeVar("_Result")
+_Grid = Scenario | Iterable[Scenario]
 
 
 class _Entry(NamedTuple):
@@ -62,8 +63,9 @@ def size(
     pandas.DataFrame
         The scenarios' labels, then ``test``, ``rate``, its standard error ``se``, and ``reps``.
     """
-    run = partial(_run, reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress)
-    return _plain_rates(grid, run, alpha, critical_values or {}, null=True)
+    return _Study(reps, rng, n_jobs, batch_size, progress).rates(
+        grid, alpha, critical_values or {}, null=True
+    )
 
 
 def power(
@@ -95,16 +97,16 @@ def power(
     pandas.DataFrame
         As from `size`.
     """
-    run = partial(_run, reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress)
+    study = _Study(reps, rng, n_jobs, batch_size, progress)
     if not size_corrected:
-        return _plain_rates(grid, run, alpha, critical_values or {}, null=False)
+        return study.rates(grid, alpha, critical_values or {}, null=False)
     check_probability("alpha", alpha)
     check_count("reps", reps, minimum=int(np.ceil(1 / alpha)))
     if critical_values:
         raise ValueError("Size-corrected power finds its own critical values; pass size_corrected=False.")
     entries = _entries(grid, lambda name: "rank")
-    null, changed = run(entries, (True, False))
-    rates = [size_corrected_rate(*pair, alpha) for pair in zip(null, changed, strict=True)]
+    null, changed = study.simulate(entries, nulls=(True, False))
+    rates = [_size_corrected_rate(*pair, alpha) for pair in zip(null, changed, strict=True)]
     return _table(entries, rates, reps)
 
 
@@ -130,9 +132,7 @@ def statistics(
         The scenarios' labels, then ``test``, ``rep`` and ``statistic``.
     """
     entries = _entries(grid, lambda name: "statistic")
-    (values,) = _run(
-        entries, (False,), reps=reps, rng=rng, n_jobs=n_jobs, batch_size=batch_size, progress=progress
-    )
+    (values,) = _Study(reps, rng, n_jobs, batch_size, progress).simulate(entries, nulls=(False,))
     table = pd.DataFrame([entry.labels for entry in entries]).loc[np.repeat(range(len(entries)), reps)]
     table = table.assign(rep=np.tile(range(reps), len(entries)), statistic=np.concatenate(values))
     return table.reset_index(drop=True)
@@ -165,17 +165,15 @@ def repeat(
     >>> len(repeat(lambda generator: generator.normal(), reps=10, n_jobs=1))
     10
     """
-    task = partial(_repeat_some, experiment, entropy_of(rng))
+    entropy = entropy_of(rng)
+
+    def task(repetitions: range) -> list[_Result]:
+        return [experiment(stream(entropy, repetition)) for repetition in repetitions]
+
     return [result for some in map_repetitions(task, reps, n_jobs, progress, "processes") for result in some]
 
 
-def _repeat_some(
-    experiment: Callable[[np.random.Generator], _Result], entropy: int, repetitions: range
-) -> list[_Result]:
-    return [experiment(stream(entropy, repetition)) for repetition in repetitions]
-
-
-def _entries(grid: Scenario | Iterable[Scenario], wanted: Callable[[str], Wanted]) -> list[_Entry]:
+def _entries(grid: _Grid, wanted: Callable[[str], Wanted]) -> list[_Entry]:
     entries = []
     for scenario in [grid] if isinstance(grid, Scenario) else grid:
         for name, test in scenario.tests.items():
@@ -187,52 +185,67 @@ def _entries(grid: Scenario | Iterable[Scenario], wanted: Callable[[str], Wanted
     return entries
 
 
-def _run(
-    entries: list[_Entry],
-    nulls: tuple[bool, ...],
-    *,
-    reps: int,
-    rng: Seed,
-    n_jobs: int,
-    batch_size: int | None,
-    progress: bool | None,
-) -> list[list[Floats]]:
-    """For each flag in ``nulls``, each entry's statistics without or with its change."""
-    if batch_size is not None:
-        check_count("batch_size", batch_size)
-    plan = Plan()
-    columns = [[plan.add(entry.model, entry.statistic, null=null) for entry in entries] for null in nulls]
-    # NumPy releases the interpreter lock, so threads suffice unless a user's Python runs on every panel.
-    in_python = any(isinstance(entry.statistic, OwnStatistic) for entry in entries)
-    task = partial(plan.run, entropy_of(rng), batch_size=batch_size)
-    values = np.concatenate(
-        map_repetitions(task, reps, n_jobs, progress, "processes" if in_python else "threads")
-    )
-    for entry, *its_columns in zip(entries, *columns, strict=True):
-        if np.isnan(values[:, its_columns]).any():
-            raise ValueError(f"The statistic is NaN in some repetitions of {entry.labels}.")
-    return [[values[:, column] for column in some] for some in columns]
+@dataclass(frozen=True)
+class _Study:
+    """How to run the repetitions. The fields are as in `size`."""
 
+    reps: int
+    rng: Seed
+    n_jobs: int
+    batch_size: int | None
+    progress: bool | None
 
-def _plain_rates(
-    grid: Scenario | Iterable[Scenario],
-    run: Callable[[list[_Entry], tuple[bool, ...]], list[list[Floats]]],
-    alpha: float,
-    given: Mapping[str, float],
-    null: bool,
-) -> pd.DataFrame:
-    check_probability("alpha", alpha)
-    entries = _entries(grid, lambda name: "statistic" if name in given else alpha)
-    if unknown := given.keys() - {entry.labels["test"] for entry in entries}:
-        raise ValueError(f"critical_values names tests that are not in the grid: {sorted(unknown)}.")
-    (values,) = run(entries, (null,))
-    one_of_each = {entry.statistic.settings: entry.statistic for entry in entries}
-    own = {settings: statistic.critical_value(alpha) for settings, statistic in one_of_each.items()}
-    critical = [given.get(entry.labels["test"], own[entry.statistic.settings]) for entry in entries]
-    rates = [rejection_rate(*pair) for pair in zip(values, critical, strict=True)]
-    return _table(entries, rates, len(values[0]))
+    def simulate(self, entries: list[_Entry], nulls: tuple[bool, ...]) -> list[list[Floats]]:
+        """For each flag in ``nulls``, each entry's statistics without or with its change."""
+        if self.batch_size is not None:
+            check_count("batch_size", self.batch_size)
+        work = SharedWork()
+        columns = [[work.add(entry.model, entry.statistic, null=null) for entry in entries] for null in nulls]
+        task = partial(work.run, entropy_of(self.rng), batch_size=self.batch_size)
+        # NumPy releases the interpreter lock, so threads suffice unless a user's Python runs on every panel.
+        in_python = any(isinstance(entry.statistic, OwnStatistic) for entry in entries)
+        prefer = "processes" if in_python else "threads"
+        values = np.concatenate(map_repetitions(task, self.reps, self.n_jobs, self.progress, prefer))
+        for entry, *its_columns in zip(entries, *columns, strict=True):
+            if np.isnan(values[:, its_columns]).any():
+                raise ValueError(f"The statistic is NaN in some repetitions of {entry.labels}.")
+        return [[values[:, column] for column in some] for some in columns]
+
+    def rates(self, grid: _Grid, alpha: float, given: Mapping[str, float], null: bool) -> pd.DataFrame:
+        """How often each test exceeds its ``given`` critical value, or else its own."""
+        check_probability("alpha", alpha)
+        entries = _entries(grid, lambda name: "statistic" if name in given else alpha)
+        if unknown := given.keys() - {entry.labels["test"] for entry in entries}:
+            raise ValueError(f"critical_values names tests that are not in the grid: {sorted(unknown)}.")
+        (values,) = self.simulate(entries, nulls=(null,))
+        one_of_each = {entry.statistic.settings: entry.statistic for entry in entries}
+        own = {settings: statistic.critical_value(alpha) for settings, statistic in one_of_each.items()}
+        critical = [given.get(entry.labels["test"], own[entry.statistic.settings]) for entry in entries]
+        rates = [_rejection_rate(*pair) for pair in zip(values, critical, strict=True)]
+        return _table(entries, rates, self.reps)
 
 
 def _table(entries: list[_Entry], rates: list[tuple[float, float]], reps: int) -> pd.DataFrame:
     rate, se = zip(*rates, strict=True)
     return pd.DataFrame([entry.labels for entry in entries]).assign(rate=rate, se=se, reps=reps)
+
+
+def _rejection_rate(statistics: Floats, critical_value: float) -> tuple[float, float]:
+    rate = float(np.mean(statistics > critical_value))
+    return rate, float(np.sqrt(rate * (1 - rate) / len(statistics)))
+
+
+def _size_corrected_rate(null: Floats, changed: Floats, alpha: float) -> tuple[float, float]:
+    """Power at the null sample's upper ``alpha`` quantile; the two samples are paired by repetition.
+
+    To first order the error is the mean of 1{changed > c} − slope·1{null > c}, where the slope is that
+    of power against level. It is estimated between two levels either side of ``alpha``.
+    """
+    n = len(null)
+    reach = min(alpha, 1 - alpha) * min(0.8, 4 / n ** (1 / 3))
+    levels = np.array([alpha - reach, alpha, alpha + reach])
+    critical = np.sort(null)[n - 1 - np.floor(levels * n + 1e-9).astype(int)]
+    false, true = null[:, None] > critical, changed[:, None] > critical
+    sizes, powers = false.mean(axis=0), true.mean(axis=0)
+    slope = (powers[2] - powers[0]) / max(sizes[2] - sizes[0], 1 / n)
+    return float(powers[1]), float(np.std(true[:, 1] - slope * false[:, 1]) / np.sqrt(n))
