@@ -17,8 +17,8 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 from tqdm import tqdm
 
-from hdcp._runner import notebooks
 from hdcp._runner.kernel import Kernel, environment
+from hdcp._runner.notebooks import normalise, tagged
 from hdcp._runner.parameters import Job
 
 
@@ -41,7 +41,8 @@ def execute(jobs: Sequence[Job], workers: int | None = None, scheduler: str | No
     session = _Session(max(1, joblib.cpu_count() // workers), scheduler)
     with ThreadPoolExecutor(workers) as pool:
         try:
-            futures = {job.path: pool.submit(session.run, job) for job in sorted(jobs, key=_slow_first)}
+            # The later notebooks tend to take longer, and a long one started last would leave cores idle.
+            futures = {job.path: pool.submit(session.run, job) for job in reversed(jobs)}
             pending = set(futures.values())
             with tqdm(total=len(jobs), unit="notebook", disable=None, smoothing=0) as bar:
                 while pending:
@@ -55,11 +56,6 @@ def execute(jobs: Sequence[Job], workers: int | None = None, scheduler: str | No
             pool.shutdown(cancel_futures=True)
             raise
     return [futures[job.path].result() for job in jobs]
-
-
-def _slow_first(job: Job) -> int:
-    """The later notebooks tend to take longer, and a long one started last would leave cores idle."""
-    return -int(job.path.name[:2])
 
 
 class _Session:
@@ -86,9 +82,8 @@ class _Session:
             self._kernels.append(kernel)
             notebook, error = self._execute(notebook, kernel)
             files = {path.name: path.read_bytes() for path in sorted((scratch / "figures").iterdir())}
-        notebooks.normalise(
-            notebook, {"files": list(files)} | ({"parameters": job.typed} if job.typed else {})
-        )
+        record: dict[str, object] = {"parameters": job.typed} if job.typed else {}
+        normalise(notebook, {"files": list(files)} | record)
         return Run(job, notebook, files, error)
 
     def _execute(self, notebook: NotebookNode, kernel: Kernel) -> tuple[NotebookNode, str]:
@@ -103,10 +98,8 @@ class _Session:
             nonlocal where
             if self._aborted.is_set():
                 raise CancelledError
-            above = sum(
-                not notebooks.tagged(one, "injected-parameters") for one in notebook.cells[:cell_index]
-            )
-            where = f"cell {above + 1} ({cell.source.strip().splitlines()[0]})"
+            above = [one for one in notebook.cells[:cell_index] if not tagged(one, "injected-parameters")]
+            where = f"cell {len(above) + 1} ({cell.source.strip().splitlines()[0]})"
 
         try:
             papermill.execute_notebook(

@@ -1,6 +1,7 @@
 """Finding notebooks, and the form in which they are stored: free of all that differs between two runs."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -47,10 +48,9 @@ def tagged(cell: NotebookNode, tag: str) -> bool:
 
 
 def title(notebook: NotebookNode) -> str:
-    lines = (
-        line for cell in notebook.cells if cell.cell_type == "markdown" for line in cell.source.splitlines()
-    )
-    return next((str(line[2:].strip()) for line in lines if line.startswith("# ")), "Untitled")
+    texts = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    heading = re.search(r"(?m)^# (.*)", "\n".join(texts))
+    return heading[1].strip() if heading else "Untitled"
 
 
 def findings_in(outputs: Sequence[NotebookNode]) -> Findings:
@@ -85,16 +85,12 @@ def normalise(notebook: NotebookNode, record: dict[str, object]) -> None:
             cell.metadata.jupyter = {"source_hidden": True}
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]}{cell.source}".encode()).hexdigest()[:8]
-        _normalise_metadata(cell)
+        for key in ("papermill", "execution", "collapsed", "scrolled", "trusted"):
+            cell.metadata.pop(key, None)
+        if not cell.metadata.get("tags"):
+            cell.metadata.pop("tags", None)
         if cell.cell_type == "code":
             cell.outputs = _normalised_outputs(cell.outputs)
-
-
-def _normalise_metadata(cell: NotebookNode) -> None:
-    for key in ("papermill", "execution", "collapsed", "scrolled", "trusted"):
-        cell.metadata.pop(key, None)
-    if not cell.metadata.get("tags"):
-        cell.metadata.pop("tags", None)
 
 
 def _fold(solution: NotebookNode) -> None:

@@ -12,6 +12,7 @@ from hdcp.replication.profiles import PROFILES
 
 _SAME_MODEL = {"profile", "seed"}
 _COMPUTED = object()
+_KINDS = {bool: "True or False", int: "a number", float: "a number", list: 'a list such as "[1, 2]"'}
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Job:
         return bool(self.values.keys() - _SAME_MODEL)
 
 
-def plan(paths: Sequence[Path], pairs: Sequence[Sequence[str]] = (), profile: str | None = None) -> list[Job]:
+def jobs_for(paths: Sequence[Path], pairs: Sequence[Sequence[str]], profile: str | None) -> list[Job]:
     """Give each parameter to the notebooks that declare it. One that none declares is an error."""
     typed: dict[str, str] = {}
     for name, text in [*pairs, *([("profile", profile)] if profile else [])]:
@@ -45,16 +46,13 @@ def plan(paths: Sequence[Path], pairs: Sequence[Sequence[str]] = (), profile: st
 def defaults(path: Path) -> dict[str, object]:
     """The names assigned in the cell tagged ``parameters``, with their values where these are literals."""
     found: dict[str, object] = {}
-    for cell in notebooks.read(path).cells:
-        if notebooks.tagged(cell, "parameters"):
-            for statement in ast.parse(cell.source).body:
-                match statement:
-                    case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
-                        found |= dict(zip(map(ast.unparse, targets), map(_literal, values), strict=True))
-                    case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
-                        ast.Name(name), _, ast.expr() as value
-                    ):
-                        found[name] = _literal(value)
+    sources = [cell.source for cell in notebooks.read(path).cells if notebooks.tagged(cell, "parameters")]
+    for statement in ast.parse("\n".join(sources)).body:
+        match statement:
+            case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
+                found |= dict(zip(map(ast.unparse, targets), map(_literal, values), strict=True))
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                found[name] = _literal(value)
     return found
 
 
@@ -65,10 +63,9 @@ def _job(path: Path, declared: dict[str, object], typed: dict[str, str]) -> Job:
 
 
 def _literal(source: str | ast.expr) -> object:
+    """Through JSON, so that tuples become lists, which papermill can write."""
     try:
-        return json.loads(
-            json.dumps(ast.literal_eval(source))
-        )  # tuples become lists, which papermill can write
+        return json.loads(json.dumps(ast.literal_eval(source)))
     except (ValueError, SyntaxError, TypeError):
         return _COMPUTED
 
@@ -78,14 +75,8 @@ def _value(name: str, text: str, default: object) -> object:
     value = _COMPUTED if isinstance(default, str) else _literal(text)
     if name == "seed":
         check_count("seed", text if value is _COMPUTED else value, minimum=0)
-    for kind, accepted, wanted in [
-        (bool, (bool,), "True or False"),
-        (int, (int, float), "a number"),
-        (float, (int, float), "a number"),
-        (list, (list,), 'a list such as "[1, 2]"'),
-    ]:
-        if type(default) is kind and type(value) not in accepted:
-            raise ValueError(f"Parameter {name} must be {wanted}; got {text!r}.")
+    if (wanted := _KINDS.get(type(default))) and _KINDS.get(type(value)) != wanted:
+        raise ValueError(f"Parameter {name} must be {wanted}; got {text!r}.")
     return _text_or_file(name, text, default) if value is _COMPUTED else value
 
 

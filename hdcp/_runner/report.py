@@ -1,5 +1,7 @@
-"""``REPLICATION.md``: the verdict on the paper, from the findings stored in executed notebooks."""
+"""``REPLICATION.md``, ``LEDGER.md`` and ``claims.csv``, from the findings stored in executed notebooks."""
 
+import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -8,12 +10,21 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from hdcp._files import as_text
 from hdcp._runner import notebooks
-from hdcp._runner.ledger import ledger, link
-from hdcp.replication.markdown import plain, prose, table, worst_verdict
+from hdcp.replication.markdown import findings_blocks, plain, prose, table, worst_verdict
 from hdcp.replication.records import CORRECTED, DEPENDS, FAILS, HOLDS, VERDICTS, Claim, Findings, Statement
 
-_PREAMBLE = """\
+_LEDGER_OPENING = """\
+# Ledger
+
+Every check behind the [replication report](REPLICATION.md), by notebook. A check **holds** if the
+observed value is within the tolerance of the expected value or bound; otherwise it **does not
+reproduce**. "Rules out" names the nearest wrong answer and the value that it would give. An observed
+value such as "30 of 96" counts the variants of an analysis in which the claim is true. A statement gets
+the worst verdict of its checks. Values below 1e-9 in size show as 0, unless they decide the verdict."""
+
+_REPORT_OPENING = """\
 # Replication report
 
 J. A. D. Aston and C. Kirch, *Efficiency of change point tests in high dimensional settings* (arXiv
@@ -47,7 +58,7 @@ class _Judged:
 
 def pages(executed: Mapping[str, NotebookNode]) -> dict[str, bytes]:
     """The report and the ledger by file name; `executed` maps a notebook's name to its content."""
-    blocks = {"REPLICATION.md": _report(executed), "LEDGER.md": ledger(executed)}
+    blocks = {"REPLICATION.md": _report(executed), "LEDGER.md": _ledger(executed)}
     return {name: ("\n\n".join(page) + "\n").encode() for name, page in blocks.items()}
 
 
@@ -100,7 +111,7 @@ def _report(executed: Mapping[str, NotebookNode]) -> list[str]:
         "Misprints": _misprints(found),
         "Figures": _figures(executed),
     }
-    blocks = [_PREAMBLE]
+    blocks = [_REPORT_OPENING]
     for heading, content in sections.items():
         blocks += [f"## {heading}", *content] if content else []
     return blocks
@@ -177,3 +188,30 @@ def _figures(executed: Mapping[str, NotebookNode]) -> list[str]:
         for file in notebooks.files_of(executed[name])
         if re.fullmatch(r"figure_\d_\d\w*\.png", file)
     ]
+
+
+def claims_csv(executed: Mapping[str, NotebookNode]) -> bytes:
+    """One row a check; `executed` maps a notebook's name to its content. Controls are left out."""
+    text, columns = io.StringIO(), ["source", "claim", "expected", "observed", "tolerance", "verdict"]
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["notebook", *columns, "statement", "kind"])
+    for name, findings in _findings(executed).items():
+        for claim in findings.claims:
+            statement = findings.statement_of(claim)
+            cells = [*(getattr(claim, column) for column in columns), statement.name, statement.kind]
+            writer.writerow([name, *map(as_text, cells)])
+    return text.getvalue().encode()
+
+
+def _ledger(executed: Mapping[str, NotebookNode]) -> list[str]:
+    blocks = [_LEDGER_OPENING]
+    for name, findings in _findings(executed).items():
+        if own := findings_blocks(findings):
+            blocks += [f"## {name[:2]} · {notebooks.title(executed[name])}", link(name, "Notebook"), *own]
+        if findings.settings:
+            blocks += ["**Our choices.** " + " ".join(map(prose, dict.fromkeys(findings.settings)))]
+    return blocks
+
+
+def link(name: str, text: str = "") -> str:
+    return f"[{text or name[:2]}](notebooks/{name}.ipynb)"

@@ -11,7 +11,6 @@ from hdcp._files import write_changed
 from hdcp._runner import notebooks, report
 from hdcp._runner.execution import Run, execute
 from hdcp._runner.folder import OutputFolder
-from hdcp._runner.ledger import claims_csv
 from hdcp._runner.parameters import Job
 
 
@@ -86,7 +85,7 @@ def _paths(name: str, notebook: NotebookNode) -> list[str]:
 
 
 def _reports(executed: dict[str, NotebookNode]) -> dict[str, bytes]:
-    return {"claims.csv": claims_csv(executed), **report.pages(executed)}
+    return {"claims.csv": report.claims_csv(executed), **report.pages(executed)}
 
 
 def _set_aside(files: dict[str, bytes]) -> Path:

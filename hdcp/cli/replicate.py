@@ -43,7 +43,8 @@ def run(args: argparse.Namespace) -> int:
 
     if args.jobs is not None:
         check_count("--jobs", args.jobs)
-    jobs = parameters.plan(notebooks.select(bundled("notebooks"), args.only), args.parameter, args.profile)
+    paths = notebooks.select(bundled("notebooks"), args.only)
+    jobs = parameters.jobs_for(paths, args.parameter, args.profile)
     scheduler = os.environ.get("HDCP_SCHEDULER") or None if args.scheduler is None else args.scheduler
     if scheduler is not None:
         from hdcp.simulation import cluster

@@ -7,7 +7,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from hdcp._files import write_changed
 from hdcp._runner import report
-from hdcp._runner.ledger import claims_csv
+from hdcp._runner.report import claims_csv
 from hdcp.replication import Claims
 from hdcp.replication.records import METADATA_KEY
 from tests.toy_notebooks import snapshot
