@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from numbers import Real
-from typing import TypedDict, Unpack
+from typing import Any
 
 from hdcp._checks import check_choice
 from hdcp.replication import records
@@ -14,15 +14,6 @@ from hdcp.replication.records import Claim, Findings, Misprint, Statement
 
 # "Nearly all" of the defensible ways to run an analysis.
 _NEARLY_ALL = 0.9
-
-
-class _Options(TypedDict, total=False):
-    tolerance: float
-    rival: tuple[str, object]
-    source: str
-    described: str
-    printed: object
-    control: bool
 
 
 class Claims:
@@ -89,7 +80,7 @@ class Claims:
         self._statement = Statement(name, text, source, kind, note)
         self.findings.statements.append(self._statement)
 
-    def equal(self, text: str, *, expected: object, observed: object, **options: Unpack[_Options]) -> None:
+    def equal(self, text: str, *, expected: object, observed: object, **options: Any) -> None:
         """Claim ``|observed - expected| <= tolerance``. Lists match item by item, strings exactly.
 
         Parameters
@@ -102,7 +93,7 @@ class Claims:
         """
         self._record(text, "=", expected, observed, **options)
 
-    def at_least(self, text: str, *, expected: float, observed: float, **options: Unpack[_Options]) -> None:
+    def at_least(self, text: str, *, expected: float, observed: float, **options: Any) -> None:
         """Claim ``observed >= expected - tolerance``.
 
         Parameters
@@ -115,7 +106,7 @@ class Claims:
         """
         self._record(text, "≥", expected, observed, **options)
 
-    def at_most(self, text: str, *, expected: float, observed: float, **options: Unpack[_Options]) -> None:
+    def at_most(self, text: str, *, expected: float, observed: float, **options: Any) -> None:
         """Claim ``observed <= expected + tolerance``.
 
         Parameters
