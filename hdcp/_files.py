@@ -2,8 +2,19 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+
+
+def check_output(flag: str, path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse a file that could not be written, before the work that fills it."""
+    target = path.resolve()
+    if path.suffix.lower() not in suffixes or target.is_dir():
+        raise ValueError(f"{flag} must name a {', '.join(suffixes)} file; got {str(path)!r}.")
+    if not target.parent.is_dir():
+        raise ValueError(f"Cannot write {str(path)!r}: its folder does not exist. Choose another {flag}.")
+    if not all(os.access(place, os.W_OK) for place in (target, target.parent) if place.exists()):
+        raise ValueError(f"Cannot write {str(path)!r}: permission denied. Choose another {flag}.")
 
 
 def write_changed(root: Path, files: Mapping[str, bytes]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hdcp._checks import DegenerateDataError, check_choice, check_count
-from hdcp._input.options import by_column, positive_numbers
+from hdcp._input.options import positive_numbers
 from hdcp._input.sample import Sample
 from hdcp._segments import standardised_cusum
 from hdcp.beyond.permutation import by_permutation
@@ -172,9 +172,7 @@ def _test(
 
 def _scale(sample: Sample, sigma: Any) -> Callable[[Floats], Floats]:
     if not isinstance(sigma, str):
-        known = positive_numbers(
-            "sigma", by_column("sigma", sigma, sample.panel.columns), len(sample.variances)
-        )
+        known = positive_numbers("sigma", sigma, sample.panel.columns)
         if not sample.variances.any():
             raise DegenerateDataError("Every series is constant, so there is nothing to test.")
         return lambda panels: known
@@ -198,9 +196,8 @@ def _median(values: Floats) -> Floats:
 def _mad_sigma(X: Floats) -> Floats:
     """Each series' standard deviation from the median absolute deviation of its differences."""
     differences = np.ascontiguousarray(np.diff(X, axis=-2).swapaxes(-1, -2))
-    return np.asarray(
-        _MAD_TO_SIGMA * _median(np.abs(differences - _median(differences)[..., None])) / np.sqrt(2)
-    )
+    deviations = np.abs(differences - _median(differences)[..., None])
+    return np.asarray(_MAD_TO_SIGMA * _median(deviations) / np.sqrt(2))
 
 
 def _contrasts(scaled: Floats) -> Floats:

@@ -44,6 +44,15 @@ def label_text(label: object) -> str:
     return str(label)
 
 
+def is_unlabelled(index: pd.Index) -> bool:
+    return index.name is None and index.dtype.kind == "i"
+
+
+def row_text(index: pd.Index, i: int) -> str:
+    """A row's date or, failing that, its number counted from 1."""
+    return f"data row {index[i] + 1}" if is_unlabelled(index) else label_text(index[i])
+
+
 def as_labelled(X: Any, *, allow_missing: bool = False) -> Labelled:
     """Check ``X`` and convert it. One-dimensional input is one series."""
     index: pd.Index

@@ -60,8 +60,9 @@ def as_directions(direction: Any, columns: pd.Index) -> Floats:
     return directions
 
 
-def positive_numbers(name: str, values: Floats, count: int) -> Floats:
-    """``count`` positive numbers, from that many or from one."""
+def positive_numbers(name: str, value: Any, labels: pd.Index) -> Floats:
+    """A positive number for each label, given as for `by_column` or as one for all."""
+    values, count = by_column(name, value, labels), len(labels)
     if values.shape not in ((), (count,)):
         wanted = "one number" if count == 1 else f"one number or {count}"
         raise ValueError(f"{name} must be {wanted}; got shape {values.shape}.")
@@ -75,7 +76,7 @@ def as_variance(variance: Any, labels: pd.Index) -> Any:
     if isinstance(variance, str):
         check_choice("variance", variance, ("pooled", "split", "long-run"))
         return variance
-    return positive_numbers("variance", by_column("variance", variance, labels), len(labels))
+    return positive_numbers("variance", variance, labels)
 
 
 def is_option(value: object, name: str) -> bool:

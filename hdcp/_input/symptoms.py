@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from hdcp._input.labelled import Labelled, label_text
+from hdcp._input.labelled import Labelled, row_text
 from hdcp._input.shapes import cycle_of, evidence_of_drift, without_cycle
 from hdcp._input.time_labels import warn_of_order
 
@@ -85,14 +85,13 @@ def warn_of_repeats(data: pd.DataFrame, *, prices: bool = False) -> list[str]:
         elsewhere = max(len(rows) - len(lengths) + 1, (values == values[start]).sum()) - longest
         chance = elsewhere / (len(rows) - longest)  # of repeating once more, as counts often do
         if prices or data.size * chance ** (longest - 1) < 0.01:
-            runs.append((longest, repr(name), data.index[start]))
+            runs.append((longest, repr(name), start))
     if not runs:
         return []
-    length, name, label = max(runs, key=lambda run: run[0])
-    numbered = data.index.name is None and data.index.dtype.kind == "i"
+    length, name, start = max(runs, key=lambda run: run[0])
     cause = "Stale or filled-in closes give zero returns, which" if prices else "Filled-in or stuck values"
     return [
         f"Runs of a repeated value: in {len(runs)} series, the longest is {length} rows of {name} from "
-        f"{f'data row {label + 1}' if numbered else label_text(label)}. {cause} look like a change. Check "
+        f"{row_text(data.index, start)}. {cause} look like a change. Check "
         "the source, or leave out those rows or series."
     ]

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hdcp._input.labelled import label_text
-from hdcp.datasets.reading.options import counted, is_unlabelled
-from hdcp.results.segmentation import Segmentation
+from hdcp._input.labelled import is_unlabelled, label_text
+from hdcp.datasets.reading.options import counted
+from hdcp.results.segmentation import Segmentation, changes_text
 from hdcp.results.test import ChangeTestResult
 
-_MOST_MOVERS = 6
+_MOST_NAMES = 6
 _MOST_PARAGRAPHS = 10
 _SHOWN = ["location", "ci_low", "ci_high", "pvalue", "effect_size", "moved"]
 
@@ -21,7 +21,7 @@ _SHOWN = ["location", "ci_low", "ci_high", "pvalue", "effect_size", "moved"]
 def what_was_read(panel: pd.DataFrame, data: pd.DataFrame) -> str:
     index = panel.index
     span = "without dates" if is_unlabelled(index) else f"{label_text(index[0])} to {label_text(index[-1])}"
-    names = ", ".join(panel.columns[:_MOST_MOVERS]) + (", ..." if panel.shape[1] > _MOST_MOVERS else "")
+    names = ", ".join(panel.columns[:_MOST_NAMES]) + (", ..." if panel.shape[1] > _MOST_NAMES else "")
     heading = f"Read {counted(len(panel), 'row')} of {panel.shape[1]} series ({names}), {span}."
     return "\n  ".join([heading, *data.attrs["notes"]])
 
@@ -38,15 +38,13 @@ def _test_lines(result: ChangeTestResult, alpha: float) -> list[str]:
     return [
         f"The mean changed {_between(result.index, result.location)} (level {alpha:g}).",
         evidence,
-        _movers(result.moved, result.shift),
+        _changed_series(result.moved, result.shift),
     ]
 
 
 def _change_lines(found: Segmentation) -> list[str]:
     index, count = found.data.index, len(found.changes)
-    lines = [
-        f"{counted(count, 'change') if count else 'No change'} found in {len(index)} rows ({found.method})."
-    ]
+    lines = [f"{changes_text(count)} found in {len(index)} rows ({found.method})."]
     changes = found.changes.reindex(columns=_SHOWN).to_dict("records")
     if count > _MOST_PARAGRAPHS:
         return [*lines, "", pd.DataFrame([_table_row(index, one) for one in changes]).to_string(index=False)]
@@ -55,7 +53,7 @@ def _change_lines(found: Segmentation) -> list[str]:
         lines += [
             f"\nChange {_between(index, change['location'])}: {evidence}.",
             f"  95% interval: {_between(index, change['ci_low'], change['ci_high'])}.",
-            f"  {_movers(change['moved'], shift)}",
+            f"  {_changed_series(change['moved'], shift)}",
         ]
     return lines
 
@@ -80,12 +78,12 @@ def _between(index: pd.Index, location: int, last_location: int | None = None) -
     return f"between {'data rows ' if is_unlabelled(index) else ''}{before} and {after}"
 
 
-def _movers(moved: list[Hashable], shift: pd.Series) -> str:
+def _changed_series(moved: list[Hashable], shift: pd.Series) -> str:
     if not moved:
         return "No series stands out alone: the evidence is spread over them."
     by_name = shift.to_dict()
-    shown = ", ".join(f"{name} {by_name[name]:+.3g}" for name in moved[:_MOST_MOVERS])
-    rest = f" and {len(moved) - _MOST_MOVERS} more" if len(moved) > _MOST_MOVERS else ""
+    shown = ", ".join(f"{name} {by_name[name]:+.3g}" for name in moved[:_MOST_NAMES])
+    rest = f" and {len(moved) - _MOST_NAMES} more" if len(moved) > _MOST_NAMES else ""
     return f"Moved ({len(moved)} of {len(shift)}): {shown}{rest}."
 
 
@@ -95,12 +93,8 @@ def as_json(result: ChangeTestResult | Segmentation, warnings: list[str]) -> str
         fields = result.summary() | {"moved": result.moved}
     else:
         T, d = result.data.shape
-        fields = {
-            "n_times": T,
-            "n_series": d,
-            "method": result.method,
-            "changes": result.changes.to_dict("records"),
-        }
+        changes = result.changes.to_dict("records")
+        fields = {"n_times": T, "n_series": d, "method": result.method, "changes": changes}
     return json.dumps(_plain(fields | {"warnings": warnings}), allow_nan=False)
 
 

@@ -1,7 +1,5 @@
 """``hdcp test`` and ``hdcp detect``: their arguments. `hdcp.cli.data_commands` does the work."""
 
-from __future__ import annotations
-
 import argparse
 import re
 from pathlib import Path
@@ -22,7 +20,7 @@ examples:
 """
 
 
-def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     for name, summary, examples in [
         ("test", "test your data for one change in the mean", TEST_EXAMPLES),
         ("detect", "find all the changes in the mean of your data", DETECT_EXAMPLES),
@@ -46,14 +44,14 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
         _add_analysis(parser, choose_test=name == "test")
         _add_data(parser)
         _add_reading(parser)
-        parser.set_defaults(run=run, command=name)
+        parser.set_defaults(run=run, command=name, test="adaptive")
 
 
 def _add_analysis(parser: argparse.ArgumentParser, choose_test: bool) -> None:
     add = parser.add_argument_group("analysis").add_argument
     if choose_test:
         tests = ["adaptive", "projection", "panel", "multivariate"]
-        add("--test", choices=tests, default="adaptive", help="default: adaptive, for any kind of change")
+        add("--test", choices=tests, help="default: adaptive, for any kind of change")
     add(
         "--direction",
         nargs="+",

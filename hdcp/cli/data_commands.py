@@ -12,6 +12,7 @@ import pandas as pd
 
 import hdcp
 from hdcp._checks import check_count, check_probability
+from hdcp._files import check_output
 from hdcp._input.options import finite_numbers
 from hdcp.cli import answers, picture
 from hdcp.datasets.reading import prepare_panel, read_panel
@@ -57,14 +58,14 @@ def _check_options(args: Namespace) -> None:
     for name, minimum in {"seed": 0, "resamples": 1, "season": 2, "min_size": 1}.items():
         if (value := getattr(args, name, None)) is not None:
             check_count(f"--{name.replace('_', '-')}", value, minimum)
-    if getattr(args, "test", "adaptive") != "adaptive" and (args.season or args.missing == "keep"):
+    if args.test != "adaptive" and (args.season or args.missing == "keep"):
         raise ValueError(
             f"The {args.test} test takes neither --season nor --missing keep. Use --test adaptive."
         )
-    if args.direction and getattr(args, "test", None) in ("panel", "multivariate"):
+    if args.direction and args.test in ("panel", "multivariate"):
         raise ValueError(f"The {args.test} test takes no --direction. Use --test projection or adaptive.")
     if args.plot:
-        picture.check_path(args.plot)
+        check_output("--plot", args.plot, [".png", ".pdf", ".svg"])
 
 
 def _items(words: list[str]) -> list[str]:
@@ -98,8 +99,8 @@ def _direction(items: list[str], columns: pd.Index) -> pd.Series:
 
 def _result(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeTestResult | hdcp.Segmentation:
     options = {"rng": args.seed} | ({} if args.resamples is None else {"n_resamples": args.resamples})
-    if getattr(args, "test", "adaptive") != "adaptive":
-        return _published_test(data, direction, args, options)
+    if args.test != "adaptive":
+        return _paper_test(data, direction, args, options)
     options |= {"serial": _SERIAL[args.serial], "progress": sys.stderr.isatty()}
     options |= {"season": args.season} if args.season else {}
     options |= {"nan_policy": "omit"} if args.missing == "keep" else {}
@@ -108,7 +109,7 @@ def _result(data: pd.DataFrame, direction: Any, args: Namespace) -> hdcp.ChangeT
     return hdcp.detect(data, direction, alpha=args.alpha, min_size=args.min_size, **options)
 
 
-def _published_test(
+def _paper_test(
     data: pd.DataFrame, direction: Any, args: Namespace, options: dict[str, Any]
 ) -> hdcp.ChangeTestResult:
     if args.test == "multivariate" and data.shape[1] >= len(data):

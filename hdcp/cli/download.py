@@ -1,12 +1,11 @@
 """``hdcp download``: daily closes from Yahoo Finance into one CSV file."""
 
-from __future__ import annotations
-
 import argparse
-import os
 import sys
 from datetime import date
 from pathlib import Path
+
+from hdcp._files import check_output, write_changed
 
 END_OF_PAPER_DATA = date(2015, 12, 31)
 
@@ -18,7 +17,7 @@ examples:
 """
 
 
-def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = commands.add_parser(
         "download",
         help="fetch daily closes from Yahoo Finance",
@@ -36,16 +35,12 @@ def register(commands: argparse._SubParsersAction[argparse.ArgumentParser]) -> N
 
 
 def run(args: argparse.Namespace) -> int:
-    from hdcp._files import write_changed
     from hdcp.datasets.download import PAPER_INDICES, download_closes
 
     end = args.end or (date.today() if args.start else END_OF_PAPER_DATA)
     start = args.start or date(end.year, 1, 1)
     target = args.out.resolve()
-    if target.is_dir() or args.out.suffix.lower() != ".csv":
-        raise ValueError(f"--out must name a .csv file; got {str(args.out)!r}.")
-    if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):  # before the download, not after
-        raise OSError(f"Cannot write {args.out}: its folder is missing or read-only. Choose another --out.")
+    check_output("--out", args.out, [".csv"])
     closes = download_closes(args.tickers or list(PAPER_INDICES), start, end, report=_report)
     if not args.tickers:
         closes = closes.rename(columns=PAPER_INDICES)

@@ -1,27 +1,14 @@
 """``--plot``: the data with the changes marked and, for a test, the process behind its statistic."""
 
 import io
-import os
 import warnings
 from pathlib import Path
 
 import pandas as pd
 
 from hdcp._files import write_changed
-from hdcp.datasets.reading.options import counted
-from hdcp.results.segmentation import Segmentation
+from hdcp.results.segmentation import Segmentation, changes_text
 from hdcp.results.test import ChangeTestResult
-
-_FORMATS = (".png", ".pdf", ".svg")
-
-
-def check_path(path: Path) -> None:
-    if path.suffix.lower() not in _FORMATS or path.is_dir():
-        raise ValueError(f"--plot must name a {', '.join(_FORMATS)} file; got {str(path)!r}.")
-    if not path.parent.is_dir():
-        raise ValueError(f"Cannot write {str(path)!r}: its folder does not exist. Choose another --plot.")
-    if not all(os.access(place, os.W_OK) for place in (path, path.parent) if place.exists()):
-        raise ValueError(f"Cannot write {str(path)!r}: permission denied. Choose another --plot.")
 
 
 def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: float, path: Path) -> list[str]:
@@ -41,7 +28,7 @@ def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: flo
         result.plot(bottom)
         top.set_xlabel("")
         bottom.margins(x=0)
-    top.set_title(f"{counted(count, 'change') if count else 'No change'} found at level {alpha:g}", pad=20)
+    top.set_title(f"{changes_text(count)} found at level {alpha:g}", pad=20)
     image = io.BytesIO()
     with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=120)

@@ -1,7 +1,7 @@
 """From prices to series whose mean is worth testing: returns, and a proxy for their volatility."""
 
 from numbers import Real
-from typing import overload
+from typing import TypeVar, overload
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from hdcp._input.labelled import Labelled, as_labelled, label_text
 from hdcp.core.types import Floats
 
+_Pandas = TypeVar("_Pandas", pd.DataFrame, pd.Series)
+
 
 @overload
-def log_returns(prices: pd.DataFrame) -> pd.DataFrame: ...
-@overload
-def log_returns(prices: pd.Series) -> pd.Series: ...
+def log_returns(prices: _Pandas) -> _Pandas: ...
 @overload
 def log_returns(prices: ArrayLike) -> Floats: ...
 def log_returns(prices: pd.DataFrame | pd.Series | ArrayLike) -> pd.DataFrame | pd.Series | Floats:
@@ -48,9 +48,7 @@ def log_returns(prices: pd.DataFrame | pd.Series | ArrayLike) -> pd.DataFrame | 
 
 
 @overload
-def fuller_log_squared(returns: pd.DataFrame, c: float = ...) -> pd.DataFrame: ...
-@overload
-def fuller_log_squared(returns: pd.Series, c: float = ...) -> pd.Series: ...
+def fuller_log_squared(returns: _Pandas, c: float = ...) -> _Pandas: ...
 @overload
 def fuller_log_squared(returns: ArrayLike, c: float = ...) -> Floats: ...
 def fuller_log_squared(

@@ -91,12 +91,15 @@ class Segmentation:
 
     def __repr__(self) -> str:
         T, d = self.data.shape
-        count = {0: "No change", 1: "1 change"}.get(len(self.changes), f"{len(self.changes)} changes")
-        lines = [f"{count} in {T} rows of {d} series ({self.method})"]
+        lines = [f"{changes_text(len(self.changes))} in {T} rows of {d} series ({self.method})"]
         if len(self.changes):
             table = self.changes.drop(columns=["moved", "start", "stop"], errors="ignore")
             lines.append(table.to_string(index=False, max_rows=30, float_format="{:.4g}".format))
         return "\n".join(lines + [f"Warning: {sentence}" for sentence in self.warnings])
+
+
+def changes_text(count: int) -> str:
+    return {0: "No change", 1: "1 change"}.get(count, f"{count} changes")
 
 
 def build_segmentation(

@@ -42,7 +42,7 @@ def read_workbook(data: bytes, options: Options, notes: list[str]) -> Grid:
             options.check_size(sum(part.file_size for part in archive.infolist()), "Unpacked, the workbook")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         sheet = _choose_sheet({sheet.title: sheet for sheet in book.worksheets}, options, notes)
-        return Grid.of_rows((row for row in _rows(sheet, options) if row[0] > options.skip_rows), options)
+        return Grid.from_rows((row for row in _rows(sheet, options) if row[0] > options.skip_rows), options)
 
 
 def _choose_sheet(sheets: dict[str, Any], options: Options, notes: list[str]) -> Any:

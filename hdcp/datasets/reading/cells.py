@@ -33,7 +33,7 @@ class Grid:
     widths: Integers
 
     @classmethod
-    def of_rows(cls, rows: Iterable[Row], options: Options) -> "Grid":
+    def from_rows(cls, rows: Iterable[Row], options: Options) -> "Grid":
         lines, widths, width, batch, batches = array("q"), array("q"), 0, [""], []
         for line, cells in rows:
             lines.append(line)

@@ -61,7 +61,7 @@ class _Stamp(NamedTuple):
     clock: re.Match[str] | None
 
 
-def _split(cell: str) -> _Stamp | None:
+def _stamp(cell: str) -> _Stamp | None:
     text = _FILLER.sub("", unicodedata.normalize("NFKD", cell).lower()).lstrip(" ,'").rstrip()
     if quarter := _QUARTER.fullmatch(text):
         return _Stamp("YQ", (int(quarter["y"] or quarter["y2"]), int(quarter["q"] or quarter["q2"])), None)
@@ -85,11 +85,11 @@ def _split(cell: str) -> _Stamp | None:
 
 
 def looks_like_time(cell: str) -> bool:
-    return _split(cell) is not None
+    return _stamp(cell) is not None
 
 
 def is_time_of_day(cell: str) -> bool:
-    return (stamp := _split(cell)) is not None and not stamp.shape
+    return (stamp := _stamp(cell)) is not None and not stamp.shape
 
 
 def _roles(shape: str, order: str) -> str:
@@ -127,13 +127,13 @@ def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
     first_row = np.unique(codes, return_index=True)[1]
     stamps = []
     for text, row in zip(texts.to_pylist(), first_row, strict=True):
-        if (stamp := _split(text)) is None or not stamp.shape:
+        if (stamp := _stamp(text)) is None or not stamp.shape:
             raise ValueError(_not_a_date(column, row))
         stamps.append(stamp)
         if _unit(stamp) != _unit(stamps[0]):
             skip = f", or use {option('skip_rows', int(column.lines[row]) - 1)}" if column.position else ""
             raise ValueError(f"{column.place(row)}, unlike the dates above. Mend it{skip}.")
-    days = _settle(stamps, order, column, first_row, notes)
+    days = _days(stamps, order, column, first_row, notes)
     if any("Y" not in stamp.shape for stamp in stamps):
         notes.append(f"Took the two-digit years to start in {min(days).year}.")
     index = pd.DatetimeIndex(np.array(days, dtype="datetime64[us]"))
@@ -155,7 +155,7 @@ def _not_a_date(column: Column, row: int) -> str:
     )
 
 
-def _settle(stamps: list[_Stamp], order: str | None, column: Column, rows: Integers, notes: list[str]) -> Any:
+def _days(stamps: list[_Stamp], order: str | None, column: Column, rows: Integers, notes: list[str]) -> Any:
     """The days, in the one order that fits every cell, or else in the one that stands out."""
     open_question = any(stamp.shape in ("nnn", "nnY", "nMn") for stamp in stamps)
     orders = [order] if order else list(_ORDERS) if open_question else ["ymd"]
@@ -177,20 +177,20 @@ def _settle(stamps: list[_Stamp], order: str | None, column: Column, rows: Integ
 
 def _likely_orders(readings: dict[str, list[date]], dashed: bool, notes: list[str]) -> list[str]:
     """The one reading that runs in order and about as regularly as any; otherwise all that may be meant."""
-    runs = {order: _run(days) for order, days in readings.items()}
+    spacing = {order: _spacing(days) for order, days in readings.items()}
     # Without dashes the year is seldom first: 24/01/19, 25/01/19, ... are days in a row, not years.
-    if "ymd" in runs and not dashed:
-        in_order, regularity, span = runs["ymd"]
-        if any(o >= in_order and 1.1 * r >= regularity and s < span for o, r, s in runs.values()):
-            del runs["ymd"]
-    least = max(regularity for _, regularity, _ in runs.values()) / _STANDS_OUT
-    best = [order for order, (in_order, regularity, _) in runs.items() if in_order and regularity > least]
-    if len(best) == 1 < len(runs):
+    if "ymd" in spacing and not dashed:
+        in_order, regularity, span = spacing["ymd"]
+        if any(o >= in_order and 1.1 * r >= regularity and s < span for o, r, s in spacing.values()):
+            del spacing["ymd"]
+    least = max(regularity for _, regularity, _ in spacing.values()) / _STANDS_OUT
+    best = [order for order, (in_order, regularity, _) in spacing.items() if in_order and regularity > least]
+    if len(best) == 1 < len(spacing):
         notes.append(f"Read the dates as {_ORDERS[best[0]]}: only so do they run in order and regularly.")
-    return best or list(runs)
+    return best or list(spacing)
 
 
-def _run(days: list[date]) -> tuple[bool, float, int]:
+def _spacing(days: list[date]) -> tuple[bool, float, int]:
     """Whether the days are in order, their regularity (about 1 for even steps), and their span."""
     numbers = np.array([day.toordinal() for day in dict.fromkeys(days)])
     steps = np.diff(np.sort(numbers)) if len(numbers) > 1 else np.ones(1)
@@ -206,7 +206,7 @@ def _across_1950(days: Any) -> Any:
     """The years 48, 49, 50 follow each other, so the first two do not lie in the next century."""
     for last in (days[-1], days[0]):
         moved = [day.replace(year=day.year - 100) if day > last and day.year > 2000 else day for day in days]
-        if _run(moved)[0] and max(moved) - min(moved) < max(days) - min(days):
+        if _spacing(moved)[0] and max(moved) - min(moved) < max(days) - min(days):
             return moved
     return days
 

@@ -36,8 +36,8 @@ def split(data: bytes, options: Options) -> tuple[Grid, str]:
     rows = _rows((line.decode() for line in stream), sep, skipped)
     head = list(islice(rows, _HEAD_ROWS))
     if len(head) == _HEAD_ROWS and (rest := _regular_rest(data, stream.tell(), sep, head[-1], options)):
-        return Grid.of_rows(head, options).above(rest, options), sep
-    return Grid.of_rows(chain(head, rows), options), sep
+        return Grid.from_rows(head, options).above(rest, options), sep
+    return Grid.from_rows(chain(head, rows), options), sep
 
 
 def _reader(lines: Iterable[str], sep: str) -> Any:

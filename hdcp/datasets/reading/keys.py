@@ -14,7 +14,7 @@ from hdcp.datasets.reading.vocabulary import KEY_NAMES, is_named
 _ROWS_PER_TIME = 1.2  # a few repeated dates are a fault, not a long table
 
 
-def _split(groups: Integers, column: Column) -> Integers:
+def _subdivide(groups: Integers, column: Column) -> Integers:
     """Number the rows from 0, alike where they share a group and their cell in the column."""
     codes = pc.index_in(column.cells, pc.unique(column.cells)).to_numpy().astype(np.int64)
     return np.asarray(pd.factorize(groups * len(codes) + codes)[0], dtype=np.int64)
@@ -22,17 +22,19 @@ def _split(groups: Integers, column: Column) -> Integers:
 
 def repeats(*columns: Column) -> bool:
     """Whether two rows agree in all these columns."""
-    groups = reduce(_split, columns, np.zeros(1, dtype=np.int64))
+    groups = reduce(_subdivide, columns, np.zeros(1, dtype=np.int64))
     return bool(groups.max() + 1 < len(groups))
 
 
 def tell_apart(candidates: list[Column], groups: Integers, gain: float = 1) -> list[Column]:
     """A few columns that tell apart the rows of each group. Each multiplies the groups by over `gain`."""
-    counts = {column: _split(groups, column).max() + 1 for column in candidates}
+    counts = {column: _subdivide(groups, column).max() + 1 for column in candidates}
     if not (useful := [column for column in candidates if counts[column] > gain * (groups.max() + 1)]):
         return []
     best = max(useful, key=lambda column: ("" not in column.sample, counts[column]))
-    return sorted([best, *tell_apart(useful, _split(groups, best), gain)], key=lambda column: column.position)
+    return sorted(
+        [best, *tell_apart(useful, _subdivide(groups, best), gain)], key=lambda column: column.position
+    )
 
 
 def long_table_keys(columns: list[Column], times: Any, reader: ColumnReader) -> list[Column]:

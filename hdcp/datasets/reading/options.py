@@ -6,10 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Literal
 
-import pandas as pd
-
 from hdcp._checks import check_choice, check_count
-from hdcp._input.labelled import label_text
 
 BYTES_PER_CELL = 8
 _CHOICES = {"date_order": "dmy mdy ymd", "decimal": ". ,", "duplicates": "first last mean"}
@@ -96,15 +93,6 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     names = list(names)
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
-
-
-def is_unlabelled(index: pd.Index) -> bool:
-    return index.name is None and index.dtype.kind == "i"
-
-
-def row_text(index: pd.Index, i: int) -> str:
-    """A row's date or, failing that, its number counted from 1."""
-    return f"data row {index[i] + 1}" if is_unlabelled(index) else label_text(index[i])
 
 
 def counted(count: int, noun: str) -> str:

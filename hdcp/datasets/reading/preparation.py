@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hdcp._checks import check_choice
-from hdcp._input.labelled import label_text
+from hdcp._input.labelled import is_unlabelled, label_text, row_text
 from hdcp._input.symptoms import warn_of_repeats, warn_of_shapes
 from hdcp.datasets.reading.gap_codes import warn_of_gap_codes
-from hdcp.datasets.reading.options import counted, is_unlabelled, listed, option, quoted, row_text
+from hdcp.datasets.reading.options import counted, listed, option, quoted
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
 
 
@@ -111,9 +111,8 @@ def _bound(index: pd.Index, side: Literal["start", "end"], given: object) -> Any
             return type(index[0]).fromisoformat(text)
     except (ValueError, AttributeError):
         pass
-    wanted = (
-        "a date such as 2015-08-24, 2015-08 or 2015" if dated else f"like the row labels, such as {index[0]}"
-    )
+    example = "a date such as 2015-08-24, 2015-08 or 2015"
+    wanted = example if dated else f"like the row labels, such as {index[0]}"
     raise ValueError(f"{option(side)} must be {wanted}; got {quoted(given)}.")
 
 

@@ -42,11 +42,11 @@ def find_time(columns: list[Column], reader: ColumnReader) -> tuple[pd.Index | N
     free = [column for column in columns if column.name not in asked_for]
     time = _named(columns, options.time) if options.time else _guess(columns, free, reader)
     parts, index = _calendar_parts(free, time), None
-    joints = _joints(time, parts, free) if time else {}
-    used = [time, *joints] if time else []
+    finer = _finer_parts(time, parts, free) if time else {}
+    used = [time, *finer] if time else []
     timing = [c for c in free if c not in used and _tells_time(c, parts, time, reader)]
     if time and options.time is not False:
-        index = _joined_times(time, joints, reader)
+        index = _joined_times(time, finer, reader)
         repeated = index.is_monotonic_increasing and index.has_duplicates and options.duplicates is None
         if repeated and not repeats(*used, *timing):
             index = None  # the rows are told apart by parts that make no date, such as Year and Week
@@ -197,30 +197,30 @@ def _numbers_rows(column: Column, is_first: bool, reader: ColumnReader) -> bool:
     return bool((counting and (named or enough)) or (named and enough and (steps > 0).all()))
 
 
-def _joints(time: Column, parts: dict[str, Column], columns: list[Column]) -> dict[Column, str]:
+def _finer_parts(time: Column, parts: dict[str, Column], columns: list[Column]) -> dict[Column, str]:
     """The columns that continue the time, as Month, Day and Hour do a Year, each with the mark before it."""
-    joints: dict[Column, str] = {}
+    finer: dict[Column, str] = {}
     if time is parts.get("year") and "month" in parts:
-        joints = {parts[unit]: "-" for unit in ("month", "day") if unit in parts}
+        finer = {parts[unit]: "-" for unit in ("month", "day") if unit in parts}
     elif time is parts.get("year") and "quarter" in parts:
         return {parts["quarter"]: "" if parts["quarter"].mostly("[Qq].") else "Q"}
     if re.search(r":(?!00)|[1-9]0?:", " ".join(time.sample)):  # it has times of day already
-        return joints
+        return finer
     if clocks := [c for c in columns[:9] if c is not time and is_time_of_day(c.sample[0])]:
-        return joints | {clocks[0]: " "}
-    has_days = len(joints) == 2 or holds_dates(time) or time.mostly(COMPACT)
-    marks = {"hour": " ", "minute": ":", "second": ":"} if has_days and repeats(time, *joints) else {}
-    return joints | {parts[unit]: mark for unit, mark in marks.items() if unit in parts}
+        return finer | {clocks[0]: " "}
+    has_days = len(finer) == 2 or holds_dates(time) or time.mostly(COMPACT)
+    marks = {"hour": " ", "minute": ":", "second": ":"} if has_days and repeats(time, *finer) else {}
+    return finer | {parts[unit]: mark for unit, mark in marks.items() if unit in parts}
 
 
-def _joined_times(time: Column, joints: dict[Column, str], reader: ColumnReader) -> pd.Index:
-    cells = pc.replace_substring_regex(_bare(time), "[T ]00:00:00$", "") if joints else time.cells
-    for part, mark in joints.items():
+def _joined_times(time: Column, finer: dict[Column, str], reader: ColumnReader) -> pd.Index:
+    cells = pc.replace_substring_regex(_bare(time), "[T ]00:00:00$", "") if finer else time.cells
+    for part, mark in finer.items():
         digits = _bare(part) if mark in ("", "Q") else pc.utf8_lpad(_bare(part), 2, "0")
         cells = pc.binary_join_element_wise(cells, digits, mark)
-    if " " in joints.values():
+    if " " in finer.values():
         cells = pc.replace_substring_regex(cells, r" (\d\d)$", r" \1:00")
-    index = read_times(replace(time, cells=cells), reader, "ymd" if "-" in joints.values() else None)
+    index = read_times(replace(time, cells=cells), reader, "ymd" if "-" in finer.values() else None)
     if not (is_time_name(time.name) or holds_dates(time)):
         reader.notes.append(f"Took column {quoted(time.name)} as the time.")
     # Numbers without a name would pass for a count of the rows.
@@ -239,9 +239,8 @@ def read_times(column: Column, reader: ColumnReader, order: str | None = None) -
     may_be_years = is_named(column.name, f"{YEAR_NAMES}|date|period") or not is_time_name(column.name)
     calendar = column.mostly(COMPACT) or (may_be_years and column.mostly(_YEAR)) or holds_dates(column)
     if calendar or not reader.is_numeric(column):
-        return read_dates(
-            replace(column, cells=_bare(column)), order or reader.options.date_order, reader.notes
-        )
+        order = order or reader.options.date_order
+        return read_dates(replace(column, cells=_bare(column)), order, reader.notes)
     if (gaps := np.isnan(values := reader.floats(column))).any():
         raise ValueError(f"{column.place(int(gaps.argmax()))}, but every row needs a time. Mend it.")
     for names, low, high, unit, origin, meaning in _EPOCHS:

@@ -69,13 +69,10 @@ def time_in_name(name: str) -> str | None:
     return bare if is_compact or kind_of(bare) is Kind.DATE else None
 
 
-def words_of(name: str) -> str:
-    """A name in lower case without its punctuation, so that ``<CLOSE>`` and ``Close*`` are ``close``."""
-    return " ".join(re.findall(r"[^\W_]+", name.lower()))
-
-
 def is_named(name: str, pattern: str) -> bool:
-    return bool(re.fullmatch(pattern, words_of(name)))
+    """Case and punctuation are ignored, so that ``<CLOSE>`` and ``Close*`` are ``close``."""
+    words = re.findall(r"[^\W_]+", name.lower())
+    return bool(re.fullmatch(pattern, " ".join(words)))
 
 
 def is_time_name(name: str) -> bool:
