@@ -30,9 +30,7 @@ def _in_live_notebook() -> bool:
     # JupyterLab lets a cell ask for input; papermill and nbval do not.
     ipython = sys.modules.get("IPython")
     kernel = getattr(ipython.get_ipython(), "kernel", None) if ipython else None
-    if kernel is None:
-        return False
-    return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+    return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 
 @contextmanager

@@ -1,7 +1,5 @@
 """Binary segmentation with any test (Section 4)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

@@ -8,11 +8,9 @@ from matplotlib.figure import Figure
 
 from hdcp._files import as_text
 
-FOLDER_VARIABLE = "HDCP_FIGURE_DIR"
-
 
 def _folder() -> Path | None:
-    if not (name := os.environ.get(FOLDER_VARIABLE)):
+    if not (name := os.environ.get("HDCP_FIGURE_DIR")):
         return None
     Path(name).mkdir(parents=True, exist_ok=True)
     return Path(name)

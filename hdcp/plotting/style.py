@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import matplotlib as mpl
 from cycler import cycler
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -32,24 +31,24 @@ _TESTS = {
 _OTHER_MARKERS, _OTHER_LINES = "osD^v<>p", ("-", "--", "-.", ":")
 
 
+_SETTINGS = {
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 90,
+    "figure.figsize": (8, 4.5),
+    "grid.color": "0.92",
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+}
+
+
 def use_style() -> None:
     """Set matplotlib's defaults to the house style: large type, light grid, no clipped labels."""
     import seaborn as sns
 
-    sns.set_theme(style="whitegrid", font="DejaVu Sans", font_scale=1.1, color_codes=False)
-    mpl.rcParams.update(
-        {
-            "axes.prop_cycle": cycler(color=PALETTE),
-            "axes.spines.right": False,
-            "axes.spines.top": False,
-            "figure.constrained_layout.use": True,
-            "figure.dpi": 90,
-            "figure.figsize": (8, 4.5),
-            "grid.color": "0.92",
-            "legend.frameon": False,
-            "lines.linewidth": 1.8,
-        }
-    )
+    sns.set_theme(style="whitegrid", font="DejaVu Sans", font_scale=1.1, color_codes=False, rc=_SETTINGS)
 
 
 def line_style(test: str, position: int = 0) -> dict[str, Any]:
@@ -73,9 +72,8 @@ def line_style(test: str, position: int = 0) -> dict[str, Any]:
     'Panel, known variance'
     """
     other = (test, PALETTE[position % 8], _OTHER_MARKERS[position % 8], 7, _OTHER_LINES[position % 4])
-    style = dict(
-        zip(("label", "color", "marker", "markersize", "linestyle"), _TESTS.get(test, other), strict=True)
-    )
+    keywords = ("label", "color", "marker", "markersize", "linestyle")
+    style = dict(zip(keywords, _TESTS.get(test, other), strict=True))
     return {**style, "markerfacecolor": "none", "markeredgewidth": 1.4, "markeredgecolor": style["color"]}
 
 

@@ -1,8 +1,7 @@
 """A grid of scenarios, arranged so that nothing is drawn or computed twice."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -43,13 +42,8 @@ class Scenario:
         self.model, self.tests, self.labels = model, dict(tests), labels
 
 
-@dataclass
-class _Group:
-    """Statistics with the same settings under the same errors, each with its change."""
-
-    peers: list[Statistic] = field(default_factory=list)
-    shifts: list[Floats] = field(default_factory=list)
-    columns: list[int] = field(default_factory=list)
+# Statistics with the same settings under the same errors, each with its change and its column.
+_Group: TypeAlias = list[tuple[Statistic, Floats, int]]
 
 
 class SharedWork:
@@ -71,10 +65,7 @@ class SharedWork:
             self._columns[pair] = len(self._columns)
             self._models.setdefault(errors, model)
             groups = self._groups.setdefault(draws, {}).setdefault(errors, {})
-            group = groups.setdefault(statistic.settings, _Group())
-            group.peers.append(statistic)
-            group.shifts.append(shift)
-            group.columns.append(self._columns[pair])
+            groups.setdefault(statistic.settings, []).append((statistic, shift, self._columns[pair]))
         return self._columns[pair]
 
     def run(self, entropy: int, repetitions: range, batch_size: int | None) -> Floats:
@@ -84,7 +75,7 @@ class SharedWork:
             models = [self._models[key] for key in sharing]
             T, noise = models[0].T, models[0].noise
             n_factors = max(model.noise.loadings.shape[1] for model in models)
-            widest = max(len(group.peers) for groups in sharing.values() for group in groups.values())
+            widest = max(len(group) for groups in sharing.values() for group in groups.values())
             step = batch_size or max(1, _VALUES_PER_BATCH // (T * max(noise.d, n_factors, widest)))
             for start in range(0, len(repetitions), step):
                 rows = slice(start, start + step)
@@ -92,6 +83,6 @@ class SharedWork:
                 for model, groups in zip(models, sharing.values(), strict=True):
                     errors = Errors(draws, model)
                     for group in groups.values():
-                        values = group.peers[0].evaluate(group.peers, errors, np.array(group.shifts))
-                        results[rows, group.columns] = values
+                        peers, shifts, columns = zip(*group, strict=True)
+                        results[rows, columns] = peers[0].evaluate(peers, errors, np.array(shifts))
         return results
