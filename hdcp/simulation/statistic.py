@@ -33,7 +33,17 @@ class Statistic(ABC):
         """The statistic of ``peers[i]`` on errors + g·``shifts[i]``, one row for each repetition."""
 
     def critical_value(self, alpha: float) -> float:
-        """The test rejects above this."""
+        """The value above which the test rejects, from its limit law.
+
+        Parameters
+        ----------
+        alpha : float
+            The level.
+
+        Returns
+        -------
+        float
+        """
         return float(law_of(self.form, self._family).isf(alpha))
 
     def identity(self) -> Hashable:
