@@ -143,3 +143,26 @@ def test_the_readme_repeats_the_reports_count():
     headline = report.headline({path.stem: notebooks.read(path) for path in SERIES})
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert headline.rstrip(".") in " ".join(readme.replace("*", "").split())
+
+
+def test_the_syllabus_the_map_and_the_site_list_the_series_in_one_order():
+    def numbers(text):
+        return list(dict.fromkeys(re.findall(r"[(/](\d\d)_\w+", text)))
+
+    syllabus, site = (
+        numbers((ROOT / f"docs/{page}.md").read_text("utf-8")) for page in ("syllabus", "index")
+    )
+    (series_map,) = (
+        cell.source for cell in notebooks.read(SERIES[0]).cells if "| Notebooks |" in cell.source
+    )
+    assert syllabus == site == ["00", *numbers(series_map[series_map.index("| Notebooks |") :])]
+    assert sorted(site) == [path.name[:2] for path in SERIES]
+
+
+def test_each_lecture_has_the_problem_that_the_syllabus_names():
+    named = re.findall(r"(?m)^\| \d+\. .*\| (\d\d) \|$", (ROOT / "docs/syllabus.md").read_text("utf-8"))
+    found = [
+        path.name[:2] for path in SERIES for cell in notebooks.read(path).cells if tagged(cell, "problem")
+    ]
+    assert found == named
+    assert len(named) == 10
