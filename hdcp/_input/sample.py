@@ -9,6 +9,7 @@ import pandas as pd
 from hdcp._checks import DegenerateDataError
 from hdcp._input.labelled import Labelled, as_labelled
 from hdcp._input.options import FEWEST_ROWS, finite_numbers
+from hdcp._segments import observed_mean
 from hdcp.core.cusum import centre
 from hdcp.core.multivariate import sample_covariance
 from hdcp.core.types import Floats
@@ -26,15 +27,16 @@ class Sample:
     variances: Floats
 
     @classmethod
-    def from_data(cls, X: Any, fewest_rows: int = FEWEST_ROWS) -> "Sample":
-        panel = as_labelled(X)
+    def from_data(cls, X: Any, fewest_rows: int = FEWEST_ROWS, *, allow_missing: bool = False) -> "Sample":
+        """With ``allow_missing``, a gap is centred to 0, as if it held the mean of its series."""
+        panel = as_labelled(X, allow_missing=allow_missing)
         if len(panel.index) < fewest_rows:
             raise DegenerateDataError(
                 f"Too few rows: this test needs at least {fewest_rows} and got {len(panel.index)}. "
                 "Rows are time and columns are series."
             )
         with np.errstate(over="ignore", invalid="ignore"):
-            centred = centre(panel.values)
+            centred = centre(_with_mean_in_gaps(panel.values) if allow_missing else panel.values)
             variances = pooled_variance(centred)
         if not (variances < 1e250).all():
             raise ValueError("The values are too large to square; divide the data by a constant.")
@@ -82,6 +84,10 @@ class Sample:
             return whitener(values)
         except DegenerateDataError as error:
             raise ValueError(f"{name} must be a positive definite matrix, but {error}.") from None
+
+
+def _with_mean_in_gaps(values: Floats) -> Floats:
+    return np.where(np.isnan(values), observed_mean(values), values)
 
 
 def whitener(covariance: Floats) -> Floats:

@@ -1,28 +1,32 @@
 """One test for sparse and dense changes, with or without a direction. Ours, not the paper's."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hdcp._checks import check_count
-from hdcp._input.options import Serial, as_serial, optional_directions
-from hdcp._input.sample import Sample
-from hdcp._segments import segment_means, segment_residuals, standardised_cusum
-from hdcp.beyond.location import Locator
-from hdcp.beyond.noise_model import fit_noise
-from hdcp.beyond.outliers import tame, without_stray_values
+from hdcp._input.options import Serial
+from hdcp._segments import observed_mean, standardised_cusum
+from hdcp.beyond.cleaning import CLIP, volatility
+from hdcp.beyond.location import locate_change
+from hdcp.beyond.noise_model import NoiseModel, separate_factors
 from hdcp.beyond.parts import Parts
 from hdcp.beyond.permutation import by_permutation
+from hdcp.beyond.preparation import NanPolicy, Prepared, prepare
+from hdcp.beyond.search import Outcome, Settings, find_changes
+from hdcp.beyond.steps import Step
 from hdcp.beyond.windows import sum_rows
 from hdcp.core.cusum import bridge_variance, centre, cusum_of_centred
 from hdcp.core.location import locate
-from hdcp.core.types import Floats, Ints, Seed
-from hdcp.core.variance import SMALLEST_SHARE, pooled_variance
+from hdcp.core.types import Floats, Seed
+from hdcp.core.variance import pooled_variance
+from hdcp.results.segmentation import COLUMNS, build_segmentation
 from hdcp.results.test import ChangeTestResult, build_result
 
-_MOST_BLOCKS = 400
-_WORTH_REFINING = 0.05
-_FEWEST_ROWS_OF_A_CHANGE = 5
+_MOST_BLOCKS = 400  # finer than the peak of a CUSUM can tell apart
+_WORTH_REFINING = 0.05  # at a larger p-value there is no change to locate
+_FEWEST_ROWS_OF_A_CHANGE = 5  # as in `detect`
 
 
 def adaptive_test(
@@ -30,6 +34,8 @@ def adaptive_test(
     direction: Any = None,
     *,
     serial: Serial = False,
+    season: int | None = None,
+    nan_policy: NanPolicy = "raise",
     n_resamples: int = 999,
     rng: Seed = 0,
     progress: bool = False,
@@ -47,12 +53,27 @@ def adaptive_test(
     direction : array-like, mapping or Series, optional
         One or several guesses at the change, as in `projection_test`. A wrong guess costs little.
     serial : bool or "auto"
-        Whether to take AR(1) dependence out of each series first; ``"auto"`` does so if it is evident.
-        Without it the level is exact for exchangeable rows; with it, approximate.
+        Whether to allow for dependence in time and a changing variance, by the noise that `detect` fits.
+        ``"auto"`` is True from 20 rows on. Without it, and without ``season``, the level is exact for
+        exchangeable rows; with either, approximate.
+    season : int, optional
+        The rows in a cycle, such as 12 for monthly data. Each series gets a mean for each phase, fitted
+        jointly with the changes.
+    nan_policy : "raise" or "omit"
+        ``"omit"`` uses every value that is not NaN. It assumes that the gaps are unrelated to the values.
     n_resamples : int
     rng : int or Generator
     progress : bool
         Show a progress bar.
+
+    Returns
+    -------
+    ChangeTestResult
+
+    Raises
+    ------
+    ValueError
+        If the data are too short or all constant, hold infinite values, or hold NaN that is not omitted.
 
     Examples
     --------
@@ -63,54 +84,66 @@ def adaptive_test(
     (60, 0.005, [7])
     """
     check_count("n_resamples", n_resamples)
-    sample = Sample.from_data(X)
-    T, d = sample.centred.shape
-    directions, serial = optional_directions(direction, sample.panel.columns), as_serial(serial, T)
-    sample.require_variation()
-    cleaned = without_stray_values(sample.centred, sample.variances, _FEWEST_ROWS_OF_A_CHANGE)
-    model, columns = fit_noise(cleaned, directions, serial)
-    columns, parts = tame(columns, d), Parts.of(model)
+    data = prepare(X, direction, serial, season, nan_policy, _FEWEST_ROWS_OF_A_CHANGE)
+    (T, d), generator = data.values.shape, np.random.default_rng(rng)
+    outcome = find_changes(data, Settings(generator)) if data.serial else Outcome([], False, [])
+    columns, n_factors = _white_columns(data, outcome.locations)
+    parts = Parts(d, n_factors, len(data.directions))
 
     def paths(panels: Floats) -> Floats:
-        """Overwrites the panels. Times x(1 − x), the dense part is the paper's panel statistic."""
+        """``(..., k, parts)``; overwrites the panels. The dense part is the paper's panel statistic."""
         C = standardised_cusum(cusum_of_centred(panels, overwrite=True), overwrite=True)
-        return parts(np.square(C, out=C)) * bridge_variance(panels.shape[-2])[:-1]
+        return parts.centred_statistics(np.square(C, out=C)) * bridge_variance(panels.shape[-2])[:-1, None]
 
     # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
     block = -(-T // _MOST_BLOCKS)
-    blocks = (centre(sum_rows(columns, block)) / np.sqrt(block)).astype(np.float32)
+    blocks = centre(sum_rows(columns[: T - T % block], block)).astype(np.float32)
     found = by_permutation(
-        lambda panels: paths(panels).max(axis=-1),
-        paths(blocks.copy()).max(axis=-1),
+        lambda panels: paths(panels).max(axis=-2),
+        paths(blocks.copy()).max(axis=-2),
         blocks,
         n_resamples,
-        rng,
+        generator,
         shares=parts.shares.tolist(),
         progress=progress,
     )
-    process = np.append(paths(columns)[found.part], 0.0)
-    location, movers = _describe(cleaned, directions, int(locate(process)), model.is_serial, found.value)
-    return build_result(
-        "Adaptive test (prewhitened)" if model.is_serial else "Adaptive test",
-        sample,
+    process = np.append(paths(columns)[:, found.part], 0.0)
+    location = int(locate(process))
+    model = NoiseModel(data, [location])
+    if found.value <= _WORTH_REFINING:  # an unweighted CUSUM's peak leans towards the middle
+        location = locate_change(model, 0, location, T).median
+    result = build_result(
+        "Adaptive test (prewhitened)" if outcome.is_serial else "Adaptive test",
+        data.sample,
         found,
         statistic=process.max(),
         process=process,
         location=location,
         fired=parts.names[found.part],
-        changed_series=movers,
+        changed_series=Step(model, 0, location, T).changed_series(),
+        warnings=data.warnings + outcome.warnings,
+        season=season,
     )
+    if not (data.has_gaps or season):
+        return result
+    shifts = build_segmentation(
+        data.sample.panel, [dict.fromkeys(COLUMNS, location)], "", season=season
+    ).shifts
+    return replace(result, shift=shifts.iloc[0].rename("shift"))
 
 
-def _describe(
-    centred: Floats, directions: Floats, peak: int, serial: bool, pvalue: float
-) -> tuple[int, Ints]:
-    """The location and the series that moved, judged against the noise left once the change is taken out."""
-    T, location = len(centred), peak
-    residuals, floor = segment_residuals(centred, [peak]), SMALLEST_SHARE * pooled_variance(centred)
-    model, _ = fit_noise(residuals, directions, serial, n_means=2, floor=floor)
-    if pvalue <= _WORTH_REFINING:  # an unweighted CUSUM's peak leans towards the middle
-        locator = Locator(model.apply(centred), model.column_coefficients, min_size=1)
-        location = locator.estimate(0, peak, T).location
-    before, after = segment_means(centred, [location])
-    return location, model.movers(after - before, location, T - location)
+def _white_columns(data: Prepared, locations: list[int]) -> tuple[Floats, int]:
+    """Centred unit columns that no value or row dominates, and the number of factors among them.
+
+    Without ``serial`` every row is treated alike, so exchangeable rows stay exchangeable.
+    """
+    if data.serial:
+        model = NoiseModel(data, locations)
+        factors, columns = model.factors, model.whiten(model.columns) / model.volatility.astype(float)
+    else:
+        factors, columns = separate_factors(data, [])
+        columns -= observed_mean(columns)
+        columns /= volatility(columns, over_time=False)
+    columns = centre(np.nan_to_num(np.clip(columns, -CLIP, CLIP, out=columns), copy=False))
+    columns /= np.sqrt(np.maximum(pooled_variance(columns), 1e-2))
+    return columns, len(factors.strengths)

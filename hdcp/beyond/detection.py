@@ -5,19 +5,14 @@ from typing import Any
 import numpy as np
 
 from hdcp._checks import check_count, check_probability
-from hdcp._input.options import FEWEST_ROWS, Serial, as_serial, optional_directions
-from hdcp._input.sample import Sample
+from hdcp._input.options import Serial
 from hdcp._progress import progress_bar
-from hdcp._segments import segment_means
-from hdcp.beyond.outliers import without_stray_values
+from hdcp._segments import segment_means, segment_residuals
+from hdcp.beyond.cleaning import seasonally_adjusted
+from hdcp.beyond.preparation import NanPolicy, Prepared, prepare
 from hdcp.beyond.search import Settings, find_changes
-from hdcp.beyond.windows import Resolution
-from hdcp.core.types import Seed
+from hdcp.core.types import Floats, Seed
 from hdcp.results.segmentation import Segmentation, build_segmentation
-
-_LARGEST_BLOCK = 40
-_FEWEST_BLOCKS = 250
-_VALUES_SCANNED = 50_000
 
 
 def detect(
@@ -26,6 +21,8 @@ def detect(
     *,
     alpha: float = 0.05,
     serial: Serial = "auto",
+    season: int | None = None,
+    nan_policy: NanPolicy = "raise",
     min_size: int = 5,
     resolution: int | None = None,
     n_resamples: int | None = None,
@@ -40,16 +37,23 @@ def detect(
     direction : array-like, mapping or Series, optional
         One or several guesses at the changes, as in `adaptive_test`.
     alpha : float
-        The chance of reporting any change in pure noise.
+        An upper bound on the chance of reporting any change in noise. It is approximate, and slow noise in
+        a few series exceeds it; the manual has the measured rates.
     serial : bool or "auto"
-        Whether to take AR(1) dependence out of each series first; ``"auto"`` does so if it is evident.
+        Whether each series may depend on its past. Its spectrum is then fitted, and is flat unless the
+        data say otherwise. ``"auto"`` is True from 20 rows on.
+    season : int, optional
+        The rows in a cycle, such as 12 for monthly data. Each series gets a mean for each phase, fitted
+        jointly with the changes.
+    nan_policy : "raise" or "omit"
+        ``"omit"`` uses every value that is not NaN. It assumes that the gaps are unrelated to the values.
     min_size : int
         The shortest segment.
     resolution : int, optional
         The scan moves in steps of this many rows: 1 for small panels and never more than 40 by default.
         Locations are always refined to the row, but a pulse much shorter than this may be missed.
     n_resamples : int, optional
-        Permutations per round; by default the smallest p-value is ``alpha``/10.
+        The most permutations for one fit of the noise; by default the smallest p-value is ``alpha``/10.
     rng : int or Generator
     progress : bool
         Show a progress bar.
@@ -57,11 +61,17 @@ def detect(
     Returns
     -------
     Segmentation
-        Its ``changes`` also hold a 95% interval for each location (``ci_low`` to ``ci_high``) and the
-        series that ``moved``; ``shifts`` has the sizes. ``statistic`` is the evidence for the change
-        between its neighbours, on a scale of about −log p. ``pvalue`` is the chance that noise gives
-        as much evidence *anywhere* in the panel, so it allows for the search. It takes the other
-        changes as known, and is approximate when there are any.
+        Its ``changes`` also hold a 95% interval for each location (``ci_low`` to ``ci_high``), the series
+        that ``moved``, and the ``effect_size``: the length of the shift with each series in standard
+        deviations of its noise. ``statistic`` is the evidence for the change between its neighbours, on a
+        scale of about −log p. ``pvalue`` is the chance that noise gives as much evidence *anywhere* in the
+        panel, so it allows for the search. It takes the other changes and the fitted noise as known, and
+        is approximate. Read the ``warnings`` too.
+
+    Raises
+    ------
+    ValueError
+        If the data are too short or all constant, hold infinite values, or hold NaN that is not omitted.
 
     Examples
     --------
@@ -74,45 +84,53 @@ def detect(
     """
     check_probability("alpha", alpha)
     check_count("min_size", min_size)
-    sample = Sample.from_data(X, max(2 * min_size, FEWEST_ROWS))
-    T, d = sample.centred.shape
-    directions, serial = optional_directions(direction, sample.panel.columns), as_serial(serial, T)
-    sample.require_variation()
-    blocks, resamples = _resolution(resolution, T, d), _n_resamples(n_resamples, alpha)
-    cleaned = without_stray_values(sample.centred, sample.variances, min_size)
+    data = prepare(X, direction, serial, season, nan_policy, min_size, fewest_rows=2 * min_size)
+    panel, T, resamples = data.sample.panel, len(data.values), _n_resamples(n_resamples, alpha)
+    if resolution is not None:
+        check_count("resolution", resolution)
+        if 4 * resolution > T:
+            raise ValueError(f"resolution must be at most a quarter of the {T} rows; got {resolution}.")
     with progress_bar(None, "permutations", progress) as advance:
-        generator = np.random.default_rng(rng)
-        settings = Settings(directions, alpha, serial, min_size, blocks, resamples, generator, advance)
-        changes, model = find_changes(cleaned, settings)
+        outcome = find_changes(
+            data, Settings(np.random.default_rng(rng), alpha, resamples, resolution, advance)
+        )
 
-    cuts = [0, *(change.estimate.location for change in changes), T]
-    shifts = np.diff(segment_means(cleaned, cuts[1:-1]), axis=0)
+    cuts, sizes = [0, *outcome.locations, T], _effect_sizes(data, outcome.locations)
     rows = [
         {
-            "location": location,
-            "statistic": change.evidence,
-            "pvalue": change.pvalue,
-            "start": start,
-            "stop": stop,
-            "ci_low": change.estimate.low,
-            "ci_high": change.estimate.high,
-            "moved": sample.panel.columns[model.movers(shift, location - start, stop - location)].tolist(),
+            "location": found.location,
+            "statistic": found.evidence,
+            "pvalue": found.pvalue,
+            "start": cuts[i],
+            "stop": cuts[i + 2],
+            "ci_low": min(found.posterior.low, found.location),
+            "ci_high": max(found.posterior.high, found.location),
+            "moved": panel.columns[found.changed_series].tolist(),
+            "effect_size": sizes[i],
         }
-        for change, shift, start, location, stop in zip(
-            changes, shifts, cuts, cuts[1:], cuts[2:], strict=False
-        )
+        for i, found in enumerate(outcome.findings)
     ]
-    method = f"level {alpha:g}, {resamples} permutations{' of prewhitened rows' if model.is_serial else ''}"
-    return build_segmentation(sample.panel, rows, method, extra=("ci_low", "ci_high", "moved"))
+    warnings = data.warnings + outcome.warnings
+    if held := [found for found in outcome.findings if found.location != found.posterior.median]:
+        warnings.append(
+            f"The shortest segment binds: min_size={min_size} holds {len(held)} of the changes away from "
+            f"their best place. The first is reported at {held[0].location} and fits best at "
+            f"{held[0].posterior.median}. Lower min_size (--min-size) to allow shorter segments."
+        )
+    method = f"level {alpha:g}, up to {resamples} permutations{' of prewhitened rows' * outcome.is_serial}"
+    extra = ("ci_low", "ci_high", "moved", "effect_size")
+    return build_segmentation(panel, rows, method, extra, warnings=warnings, season=season)
 
 
-def _resolution(rows: int | None, T: int, d: int) -> Resolution:
-    if rows is None:
-        return Resolution.of(min(_LARGEST_BLOCK, -(-T // max(_FEWEST_BLOCKS, _VALUES_SCANNED // d // 2))))
-    check_count("resolution", rows)
-    if 4 * rows > T:
-        raise ValueError(f"resolution must be at most a quarter of the {T} rows; got {rows}.")
-    return Resolution.of(rows)
+def _effect_sizes(data: Prepared, locations: list[int]) -> Floats:
+    """√Σ_j (shift_j²/variance_j − 1/n₁ − 1/n₂). The last terms are what white noise adds to each square."""
+    values = seasonally_adjusted(data.values, locations, data.season)
+    counts = np.add.reduceat(~np.isnan(values), [0, *locations], dtype=int)
+    dof = np.maximum(np.maximum(counts - 1, 0).sum(axis=0), 1)
+    variances = np.maximum(np.nansum(segment_residuals(values, locations) ** 2, axis=0) / dof, 1e-18)
+    chance = 1 / np.where(counts > 0, counts, np.nan)
+    squares = np.diff(segment_means(values, locations), axis=0) ** 2 / variances - chance[1:] - chance[:-1]
+    return np.asarray(np.sqrt(np.maximum(np.nansum(squares, axis=1), 0)))
 
 
 def _n_resamples(given: int | None, alpha: float) -> int:

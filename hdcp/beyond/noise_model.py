@@ -1,135 +1,151 @@
-"""Turning a panel into columns of nearly independent unit noise, for `adaptive_test` and `detect`."""
+"""The noise around a given set of changes, as `detect` and `adaptive_test` see it."""
 
-from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from hdcp._input.options import Serial
-from hdcp.beyond.autoregression import LARGEST_COEFFICIENT, own_coefficients, prewhiten, shrink_coefficients
-from hdcp.beyond.changed_series import scores_net_of_factors
+from hdcp._segments import observed_mean, segment_means, segment_residuals
+from hdcp.beyond.cleaning import CLIP, bridge_gaps, seasonally_adjusted, volatility
 from hdcp.beyond.factors import FactorModel, fit_factors
-from hdcp.core.cusum import centre
-from hdcp.core.types import Floats, Ints
+from hdcp.beyond.preparation import Prepared
+from hdcp.beyond.spectra import SMALLEST_VARIANCE, SpectralFit, library_for
+from hdcp.core.types import Floats
 from hdcp.core.variance import pooled_variance
-from hdcp.results.shifts import discoveries
 
-# In standard errors.
-_EVIDENCE_OF_DEPENDENCE, _EVIDENCE_IN_A_FACTOR = 2.5, 2.0
+# Noise with less than this share of its series' variance is taken for rounding.
+_SMALLEST_SHARE = 1e-18
+# Gaps and factors are fitted in turn, and each turn leaves about the missing share of the error.
+_IMPUTATION_STEPS = 4
+_UNEVEN = 0.1
+_SPARE_DOF = 4  # for the loadings of that many factors
 
 
-@dataclass(frozen=True)
 class NoiseModel:
-    """AR(1) dependence in time, then common factors, then a scale for each column.
+    """Common factors, and then for each column its outliers, its spectrum and its volatility.
 
-    The columns are the d series net of the factors, the factor scores, and one per projection.
+    The ``columns`` are the d series net of the factors, the factor scores, and one projection for each
+    direction. Each segment between ``locations`` has its own mean, and gaps stay NaN.
     """
 
-    coefficients: Floats
-    variances: Floats
-    factors: FactorModel
-    projections: Floats
-    summary_coefficients: Floats
-    scale: Floats
-    degrees_of_freedom: int
+    def __init__(self, data: Prepared, locations: list[int]) -> None:
+        self.data, self.T = data, len(data.values)
+        self.library = library_for(self.T, bool(data.serial))
+        self.factors, self.columns = separate_factors(data, locations)
+        self.gaps = np.isnan(self.columns)
+        observed = np.maximum(self.T - self.gaps.sum(axis=0), 1)
 
-    @property
-    def d(self) -> int:
-        return len(self.coefficients)
+        residuals = segment_residuals(self.columns, locations).astype(np.float32)
+        self.correlation = _correlation(residuals) * bool(data.serial)
+        lengths = np.diff([0, *locations, self.T])
+        # Residuals are smaller than the noise, and the more so the shorter their segment.
+        unshrink = np.repeat(np.sqrt(lengths / np.maximum(lengths - 1, 1)), lengths).astype(np.float32)[
+            :, None
+        ]
+        self.limit = CLIP * volatility(residuals * unshrink)
+        for _ in range(2):  # an outlier drags the mean of a short segment
+            clipped = np.clip(residuals, -self.limit, self.limit)
+            residuals -= clipped - segment_residuals(clipped, locations)
+        # Huber's pseudo-observations, whose means and variances are those of a robust estimate.
+        unclipped = np.maximum(1 - (np.abs(residuals) > self.limit).sum(axis=0) / observed, 0.5)
+        clipped = np.clip(residuals, -self.limit, self.limit) / unclipped.astype(np.float32)
+        self.robust = self.columns + (clipped - residuals)
 
-    @property
-    def n_factors(self) -> int:
-        return len(self.factors.strengths)
+        self._powers: dict[tuple[int, int], Floats] = {}
+        self.fit = self.fit_spectra(locations)
+        moves = np.clip(residuals / self.limit, -2, 2)[
+            1:
+        ]  # a short segment's level feels values this far out
+        if (coloured := ~self.fit.is_white).any():
+            moves[:, coloured] = ((clipped[1:] - self.correlation * clipped[:-1]) / self.limit[1:])[
+                :, coloured
+            ]
+            clipped = np.vstack([self.whiten(piece) for piece in np.split(clipped, locations)])
+        moves[np.array(locations, int) - 1] = 0
+        self.kurtosis = _excess_kurtosis(moves)
+        clipped *= unshrink
+        self.volatility = volatility(clipped) if coloured.any() else self.limit / np.float32(CLIP)
+        self.innovations = np.divide(clipped, self.volatility, out=np.zeros_like(clipped), where=~self.gaps)
+        spread = np.sqrt(np.maximum(pooled_variance(self.innovations), SMALLEST_VARIANCE))
+        self.innovations /= spread
+        self.volatility *= spread * np.sqrt(self.T / observed).astype(np.float32)
+        self.unevenness = (
+            np.minimum((self.volatility / self.volatility.mean(axis=0)).std(axis=0) / _UNEVEN, 1) ** 2
+        )
+        self.relative_variance = self.volatility**2 * ~self.gaps
+        self.relative_variance /= np.maximum(self.relative_variance.mean(axis=0), 1e-30)
 
-    @property
-    def is_serial(self) -> bool:
-        return bool(self.coefficients.any())
+    def centred(self, rows: Floats) -> Floats:
+        """A stretch of the columns less its mean, with its gaps bridged, in single precision for speed."""
+        centred = np.subtract(rows, observed_mean(rows), out=np.empty(rows.shape, np.float32))
+        return bridge_gaps(centred, self.correlation) if self.data.has_gaps else centred
 
-    @property
-    def column_coefficients(self) -> Floats:
-        """Roughly the AR(1) coefficient that was taken out of each column."""
-        mixtures = np.vstack([self.factors.directions.T, self.projections * self.factors.scale]) ** 2
-        inherited = mixtures @ self.coefficients / mixtures.sum(axis=1)
-        return np.concatenate([self.coefficients, 1 - (1 - inherited) * (1 - self.summary_coefficients)])
+    def whiten(self, rows: Floats) -> Floats:
+        """Σ^(−1/2) along time, applied to a stretch of the columns."""
+        white = self.library.filter(self.centred(rows), self.fit.spectra**-0.5)
+        white[np.isnan(rows)] = np.nan
+        return white
 
-    def apply(self, centred: Floats) -> Floats:
-        innovations = prewhiten(centred, self.coefficients) if self.is_serial else centred
-        columns = _columns(innovations, self.factors, self.projections)
-        if self.summary_coefficients.any():
-            columns[:, self.d :] = prewhiten(columns[:, self.d :], self.summary_coefficients)
-        columns /= self.scale
-        return columns
-
-    def movers(self, shift: Floats, n_before: int, n_after: int) -> Ints:
-        """The series whose ``shift`` between two stretches stands out, clearest first."""
-        n = n_before + n_after
-        scaled = shift * (1 - self.coefficients) * np.sqrt(n_before * n_after / n)
-        own = scores_net_of_factors(scaled, self.factors) if self.n_factors else None
-        scores = scaled / np.sqrt(self.variances) if own is None else own / self.scale[: self.d]
-        return discoveries(scores, self.degrees_of_freedom)
-
-
-def fit_noise(
-    residuals: Floats, directions: Floats, serial: Serial, *, n_means: int = 1, floor: Floats | float = 0.0
-) -> tuple[NoiseModel, Floats]:
-    """The model of a panel from which ``n_means`` means were subtracted, and that panel's columns.
-
-    Without serial dependence the fit ignores the order of the rows, so permutation tests stay exact.
-    """
-    T, d = residuals.shape
-    coefficients = _coefficients(residuals, serial == "auto", n_means, floor) if serial else np.zeros(d)
-    innovations = prewhiten(residuals, coefficients) if coefficients.any() else residuals
-    variances = np.maximum(pooled_variance(innovations), floor)
-    factors = fit_factors(innovations, variances)
-    projections = factors.solve(directions * (1 - coefficients))
-    projections /= np.linalg.norm(projections * factors.scale, axis=1, keepdims=True)
-    columns = _columns(innovations, factors, projections)
-    # A factor can be more persistent than the series that load on it, so it gets its own coefficient.
-    summary_coefficients = np.zeros(columns.shape[1] - d)
-    if coefficients.any() and len(summary_coefficients):
-        summary_coefficients = np.maximum(own_coefficients(centre(columns[:, d:]), n_means), 0)
-        columns[:, d:] = prewhiten(columns[:, d:], summary_coefficients)
-    degrees_of_freedom = max(T - n_means - len(factors.strengths), T // 4)
-    scale = np.sqrt(np.maximum(pooled_variance(columns) * T / degrees_of_freedom, 1e-4))
-    columns /= scale
-    variances *= T / degrees_of_freedom
-    model = NoiseModel(
-        coefficients, variances, factors, projections, summary_coefficients, scale, degrees_of_freedom
-    )
-    return model, columns
+    def fit_spectra(self, locations: list[int]) -> SpectralFit:
+        """The spectra if the changes were at ``locations``."""
+        cuts = [0, *locations, self.T]
+        for start, stop in set(pairwise(cuts)) - set(self._powers):
+            self._powers[start, stop] = self.library.power(self.centred(self.robust[start:stop]))
+        power = np.sum([self._powers[segment] for segment in pairwise(cuts)], axis=0)
+        return self.library.fit(power, np.diff(cuts))
 
 
-def _coefficients(residuals: Floats, if_evident: bool, n_means: int, floor: Floats | float) -> Floats:
-    """The AR(1) coefficients of the series' own noise; zeros if ``if_evident`` and no dependence shows."""
-    T, d = residuals.shape
-    own = own_coefficients(residuals, n_means)
-    if if_evident and not _is_evident(own, T):
-        return np.zeros(d)
-    first = shrink_coefficients(own, T)
-    innovations = prewhiten(residuals, first)
-    factors = fit_factors(innovations, np.maximum(pooled_variance(innovations), floor))
-    if not len(factors.strengths):
-        return first
-    # A factor's autocorrelation, even a chance one, enters every series' estimate and does not average
-    # out. It shows as dependence that is left, or overdone, in the series net of the factors.
-    left = own_coefficients(centre(factors.separate(innovations)[:, :d]), n_means)
-    own = np.clip(first + left, -LARGEST_COEFFICIENT, LARGEST_COEFFICIENT)
-    if if_evident and not _is_evident(own, T):
-        scores = residuals @ (factors.directions / factors.scale[:, None])
-        if own_coefficients(scores, n_means).max() * np.sqrt(T) < _EVIDENCE_IN_A_FACTOR:
-            return np.zeros(d)
-    return shrink_coefficients(own, T)
+def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel, Floats]:
+    """The factors of the noise around ``locations``, and the columns of `NoiseModel`."""
+    values = seasonally_adjusted(data.values, locations, data.season)
+    residuals, (T, d) = segment_residuals(values, locations), values.shape
+    if data.has_gaps:
+        correlation = _correlation(residuals) * bool(data.serial)
+        filled = bridge_gaps(residuals, correlation)
+        for _ in range(_IMPUTATION_STEPS):
+            factors = _fit_factors(filled, locations, bool(data.serial))
+            common = (filled / factors.scale) @ factors.directions @ factors.directions.T * factors.scale
+            filled = common + bridge_gaps(residuals - common, correlation)
+        values = filled + np.repeat(segment_means(values, locations), np.diff([0, *locations, T]), axis=0)
+    else:
+        factors = _fit_factors(residuals, locations, bool(data.serial))
+    del residuals
+    columns = factors.separate(values)
+    if len(data.directions):
+        projections = factors.solve(data.directions)
+        projections /= np.linalg.norm(projections * factors.scale, axis=1, keepdims=True)
+        columns = np.hstack([columns, values @ projections.T])
+    if data.has_gaps:
+        columns[:, :d][np.isnan(data.values)] = np.nan
+    return factors, columns
 
 
-def _columns(innovations: Floats, factors: FactorModel, projections: Floats) -> Floats:
-    separated = factors.separate(innovations)
-    return np.hstack([separated, innovations @ projections.T]) if len(projections) else separated
+def _fit_factors(residuals: Floats, locations: list[int], serial: bool) -> FactorModel:
+    """Independent but persistent series look correlated, so the factors are those of the innovations."""
+    T, lengths = len(residuals), np.diff([0, *locations, len(residuals)])
+    # Means and loadings take up degrees of freedom, and in a wide panel the least shortfall makes factors.
+    correction = (T + _SPARE_DOF) / max(T - len(lengths), 1)
+    variances = np.maximum(pooled_variance(residuals) * correction, _SMALLEST_SHARE)
+    factors = fit_factors(residuals, variances)
+    if not (serial and len(factors.strengths)):
+        return factors
+    library, pieces = library_for(T, serial), np.split(residuals / np.sqrt(variances), locations)
+    fit = library.fit(np.sum([library.power(piece) for piece in pieces], axis=0), lengths)
+    if fit.is_white.all():
+        return factors
+    white = np.vstack([library.filter(piece, fit.spectra**-0.5) for piece in pieces])
+    white *= np.sqrt(variances)
+    of_innovations = fit_factors(white, np.maximum(pooled_variance(white) * correction, _SMALLEST_SHARE))
+    # Whitening can make factors too, by putting a factor's dependence down to the series.
+    return min(of_innovations, factors, key=lambda model: len(model.strengths))
 
 
-def _is_evident(coefficients: Floats, T: int) -> bool:
-    """Whether the coefficients differ from 0 on average, in their spread, or in one series."""
-    scores, d = coefficients * np.sqrt(T), len(coefficients)
-    return bool(
-        abs(scores.sum()) / np.sqrt(d) > _EVIDENCE_OF_DEPENDENCE
-        or (scores @ scores - d) / np.sqrt(2 * d) > 2 * _EVIDENCE_OF_DEPENDENCE
-        or np.abs(scores).max() > np.sqrt(_EVIDENCE_OF_DEPENDENCE**2 + 2 * np.log(d))
-    )
+def _correlation(residuals: Floats) -> Floats:
+    """Each series' lag-one correlation, from the neighbours that are both observed, and not below 0."""
+    products = observed_mean(residuals[1:] * residuals[:-1])
+    return np.asarray(np.clip(products / np.maximum(observed_mean(residuals**2), 1e-30), 0, 0.99))
+
+
+def _excess_kurtosis(X: Floats) -> Floats:
+    """Less two of its standard errors, so that normal series mostly get 0."""
+    kurtosis = observed_mean(np.square(X * X)) / np.maximum(observed_mean(X * X) ** 2, 1e-30)
+    return np.asarray(np.maximum(kurtosis - 3 - 2 * np.sqrt(24 / len(X)), 0))

@@ -6,24 +6,24 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc
 
-from hdcp.beyond.noise_model import NoiseModel
 from hdcp.core.types import Floats
 
-# Shares of the level. The sparse parts overlap, so each needs less.
+# Shares of the level, chosen by simulation for an even power over the cases in docs/calibration.md.
+# The sparse parts overlap, so each needs less.
 _SHARES = {"dense": 1.0, "sparse": 0.35, "one series": 0.45, "factors": 1.4, "direction": 0.8}
 
 
 @dataclass(frozen=True)
 class Parts:
-    """Statistics of the squared, standardised contrasts in a `NoiseModel`'s columns."""
+    """Statistics of the squared scores z² of a `NoiseModel`'s columns.
+
+    ``inflation`` is the factor by which correlation between the columns raises the variance of Σz².
+    """
 
     d: int
     n_factors: int
     n_directions: int
-
-    @classmethod
-    def of(cls, model: NoiseModel) -> "Parts":
-        return cls(model.d, model.n_factors, len(model.projections))
+    inflation: float = 1.0
 
     @cached_property
     def names(self) -> list[str]:
@@ -35,30 +35,52 @@ class Parts:
         return np.array([_SHARES[name] for name in self.names])
 
     @cached_property
-    def _soft_threshold(self) -> tuple[float, float]:
-        """The threshold λ = log d, and the mean of Σ_j (χ² − λ)₊."""
-        threshold = float(np.log(self.d))
-        return threshold, self.d * float(chdtrc(3, threshold) - threshold * chdtrc(1, threshold))
+    def _ones(self) -> Floats:
+        """A product with these is the fastest sum along the last axis."""
+        return np.ones(self.d + self.n_factors, np.float32)
 
-    def __call__(self, squares: Floats) -> Floats:
-        """From ``(..., n, columns)`` to ``(..., parts, n)``."""
-        return np.stack(self._values(squares, max_axes=(-1,)), axis=-2)
-
-    def largest(self, squares: Floats) -> Floats:
-        """Each part's maximum over the n contrasts, ``(..., parts)``, which is cheaper than all n."""
-        return np.stack([value.max(axis=-1) for value in self._values(squares, max_axes=(-2, -1))], axis=-1)
-
-    def _values(self, squares: Floats, max_axes: tuple[int, ...]) -> list[Floats]:
+    def statistics(self, squares: Floats) -> Floats:
+        """From ``(..., columns)`` to ``(..., parts)``."""
         d, m = self.d, self.d + self.n_factors
-        series, ones = squares[..., :d], np.ones(m, squares.dtype)
-        values = [squares[..., :m] @ ones - (m - 1)]
-        if "sparse" in self.names:
-            threshold, mean = self._soft_threshold
-            values.append(np.maximum(series, threshold) @ ones[:d] - (d * threshold + mean))
-        if "one series" in self.names:
-            values.append(series.max(axis=max_axes, keepdims=True)[..., 0])
-        if self.n_factors:
-            values.append(squares[..., d:m] @ ones[d:])
-        if self.n_directions:
-            values.append(squares[..., m:].max(axis=-1))
-        return values
+        series, ones = squares[..., :d], self._ones
+        threshold = float(np.log(d))
+        statistic = {
+            "dense": lambda: squares[..., :m] @ ones,
+            "sparse": lambda: np.maximum(series, threshold) @ ones[:d] - d * threshold,
+            "one series": lambda: series.max(axis=-1),
+            "factors": lambda: squares[..., d:m] @ ones[d:],
+            "direction": lambda: squares[..., m:].max(axis=-1),
+        }
+        return np.stack([statistic[name]() for name in self.names], axis=-1)
+
+    @cached_property
+    def moments(self) -> Floats:
+        """For each part, a sum's mean and variance without a change, and of how many it is the largest."""
+        d, m, threshold = self.d, self.d + self.n_factors, np.log(self.d)
+        tail1, tail3, tail5 = chdtrc([1, 3, 5], threshold)
+        mean = tail3 - threshold * tail1  # of (χ² − threshold)₊
+        variance = 3 * tail5 - 2 * threshold * tail3 + threshold**2 * tail1 - mean**2
+        moments = {
+            "dense": (m, 2 * m * self.inflation, 1),
+            "sparse": (d * mean, d * variance * self.inflation, 1),
+            "one series": (1, 2, d),
+            "factors": (self.n_factors, 2 * self.n_factors, 1),
+            "direction": (1, 2, self.n_directions),
+        }
+        return np.array([moments[name] for name in self.names]).T
+
+    def centred_statistics(self, squares: Floats) -> Floats:
+        """Without a change each has about the mean of one z², 1, or that of its largest z² or its factors."""
+        sums = np.isin(self.names, ["dense", "sparse"])
+        return np.asarray(self.statistics(squares) - sums * self.moments[0] + np.equal(self.names, "dense"))
+
+    def evidence(self, squares: Floats) -> Floats:
+        """About −log p for the part that gives most: from ``(..., columns)`` to ``(...)``."""
+        return self.evidence_of(self.statistics(squares))
+
+    def evidence_of(self, statistics: Floats) -> Floats:
+        """By Chernoff's bound for the gamma law with each statistic's `moments`."""
+        mean, variance, count = self.moments
+        ratio = np.maximum(statistics / mean, 1)
+        each = mean**2 / variance * (ratio - 1 - np.log(ratio))
+        return np.asarray((each + np.log(self.shares / self.shares.sum() / count)).max(axis=-1))

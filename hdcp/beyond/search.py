@@ -1,208 +1,210 @@
-"""The search behind `detect`: fit the noise, scan, add changes, and repeat until none is left.
-
-The first round is one exact permutation test of all windows together, and nothing is reported unless it
-rejects. Changes inflate the estimated noise and hide smaller ones, so each later round refits the noise
-to the residuals and calibrates afresh.
-"""
+"""The search behind `detect`: propose too many changes, then keep those that the noise cannot explain."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import cast
 
 import numpy as np
 
-from hdcp._input.options import Serial
-from hdcp._segments import segment_residuals
-from hdcp.beyond.location import Estimate, Locator
-from hdcp.beyond.noise_model import NoiseModel, fit_noise
-from hdcp.beyond.outliers import tame
+from hdcp.beyond.location import Location, locate_change
+from hdcp.beyond.noise_model import NoiseModel
 from hdcp.beyond.parts import Parts
-from hdcp.beyond.permutation import Evidence, permutation_pvalue, permuted_statistics
-from hdcp.beyond.windows import GROUP_SHARES, STEPS, Resolution, Windows, sum_rows
-from hdcp.core._running_sums import accumulate
+from hdcp.beyond.permutation import permuted_statistics
+from hdcp.beyond.preparation import Prepared
+from hdcp.beyond.proposals import first_proposals, further_proposals
+from hdcp.beyond.steps import Step
+from hdcp.beyond.windows import default_block, scan, search_penalty, sum_rows
 from hdcp.core.types import Floats, Ints
-from hdcp.core.variance import SMALLEST_SHARE, pooled_variance
 
-MOST_ROUNDS = 8
-# A change this far beyond every one of a few permutations (e^10 times rarer) needs no more of them.
-_PILOT_RESAMPLES, _OVERWHELMING = 29, 10.0
-# The statistics are on a χ² scale, where an exponential tail has a unit of at least about this.
-_SMALLEST_UNIT = 0.3
-_HOPELESS = 0.6
+# Bounds on the work: a simulated panel seldom needs a third extension, or a tenth fit of the noise.
+_MOST_EXTENSIONS, _MOST_FITS = 3, 20
+# Permutations come in batches. Evidence e¹⁰ times rarer than any so far needs no more of them.
+_BATCH, _OVERWHELMING = 10, 10.0
+# The log odds that each change must gain over noise refitted without it. Chosen by simulation: at 1.5, one
+# random walk among 40 white series gave 9% false alarms; above 2, faint changes in white noise were lost.
+_PRICE = 1.8
+# Changes that lead by less than this over √d get a warning: few series tell steps from drift least well.
+# Chosen by simulation, so that clear steps seldom get it and most false changes in five series do.
+_CLEAR_LEAD = 4.0
 
 
 @dataclass(frozen=True)
 class Settings:
-    directions: Floats
-    alpha: float
-    serial: Serial
-    min_size: int
-    resolution: Resolution
-    n_resamples: int
     generator: np.random.Generator
+    alpha: float = 0.05
+    n_resamples: int = 199
+    resolution: int | None = None
     on_batch: Callable[[int], object] | None = None
 
 
 @dataclass(frozen=True)
-class Change:
-    start: int
-    stop: int
-    estimate: Estimate
+class Finding:
+    location: int
+    posterior: Location
     evidence: float
     pvalue: float
+    changed_series: Ints
 
 
-class Null:
-    """The permutation law of the largest evidence over all windows and parts."""
+@dataclass(frozen=True)
+class Outcome:
+    findings: list[Finding]
+    is_serial: bool
+    warnings: list[str]
 
-    def __init__(self, observed: Floats, resampled: Floats, parts: Parts) -> None:
-        shares = np.outer(GROUP_SHARES, parts.shares)
-        self.evidence = Evidence.fit(np.concatenate([observed[None], resampled]), shares, _SMALLEST_UNIT)
-        self.largest = self.evidence.each(resampled).max(axis=(1, 2))
+    @property
+    def locations(self) -> list[int]:
+        return [finding.location for finding in self.findings]
 
-    def of(self, statistics: Floats, groups: Ints | int, share_of_rows: float) -> Floats:
-        """Evidence ``(windows, parts)``. Steps within a stretch get its share of the steps' level."""
-        scale = self.evidence
-        chosen = Evidence(scale.origin[groups], scale.unit[groups], scale.log_shares[groups])
-        return np.asarray(
-            chosen.each(statistics) + np.log(share_of_rows) * np.equal(groups, STEPS)[..., None]
+
+def find_changes(data: Prepared, settings: Settings) -> Outcome:
+    """Fit the noise around the changes and judge them by it, in turn, until both have settled."""
+    block = settings.resolution or default_block(*data.values.shape)
+    proposed, tried, outcomes = first_proposals(data, block), [], list[Outcome]()
+    while len(outcomes) <= _MOST_EXTENSIONS:
+        tried.append(proposed)
+        judge = Judge(NoiseModel(data, proposed), settings, block)
+        kept = judge.prune(judge.refine(judge.prune(proposed)))
+        has_settled = len(kept) == len(proposed) and (
+            kept in tried or len(tried) > _MOST_FITS or judge.covers(kept, proposed)
         )
+        lead, fewer = judge.lead(kept) if has_settled else (-np.inf, kept)
+        proposed = kept if lead >= 0 else fewer
+        if outcomes and len(proposed) <= len(outcomes[-1].findings):
+            break  # the extension has added nothing
+        if lead >= 0:
+            outcomes.append(judge.outcome(kept, lead))
+            if (proposed := sorted(kept + further_proposals(judge.model, kept, judge.parts, block))) == kept:
+                break
+        del judge  # its arrays are as large as the panel
+    return outcomes[-1]
+
+
+class Judge:
+    """The decisions that rest on one fit of the noise."""
+
+    def __init__(self, model: NoiseModel, settings: Settings, block: int) -> None:
+        self.model, self.settings, self.T = model, settings, model.T
+        d, n_factors = len(model.factors.scale), len(model.factors.strengths)
+        block = min(block, default_block(self.T, d))
+        # Sums of neighbouring innovations are exchangeable too, and far fewer.
+        self._blocks, self._shortest = sum_rows(model.innovations, block), -(-model.data.min_size // block)
+        self._blocks /= max(np.sqrt(self._blocks.var(axis=0, ddof=1).mean()), 1e-3)
+        inflation = _inflation(model.innovations[:, : d + n_factors], model.fit.dof)
+        self.parts = Parts(d, n_factors, len(model.data.directions), inflation)
+        self._null = np.empty(0)
+        self._steps: dict[tuple[int, ...], Step] = {}
+        self._located: dict[tuple[int, ...], Location] = {}
+
+    def step(self, cuts: list[int], i: int) -> Step:
+        """The step at ``cuts[i]``, between its neighbours."""
+        if (key := tuple(cuts[i - 1 : i + 2])) not in self._steps:
+            self._steps[key] = Step(self.model, *key)
+        return self._steps[key]
+
+    def locate(self, cuts: list[int], i: int) -> Location:
+        if (key := tuple(cuts[i - 1 : i + 2])) not in self._located:
+            found = self._located[key] = locate_change(self.model, *key)
+            self._located.setdefault((key[0], found.median, key[2]), found)
+        return self._located[key]
+
+    def penalty(self, step: Step) -> float:
+        return float(search_penalty(step.power.sum(), self.T, step.information(self.model.fit)))
+
+    def evidence(self, step: Step) -> float:
+        return float(self.parts.evidence(step.squares(self.model.fit))) - self.penalty(step)
 
     def pvalue(self, evidence: float) -> float:
-        return permutation_pvalue(evidence, self.largest)
+        """The chance of as much evidence anywhere in permuted innovations.
 
-    def is_overwhelming(self, evidence: float) -> bool:
-        return bool(evidence > self.largest.max() + _OVERWHELMING)
-
-
-class Round:
-    """One fit of the noise, given the changes found so far."""
-
-    def __init__(self, centred: Floats, locations: list[int], floor: Floats, settings: Settings) -> None:
-        self.settings, self.T = settings, len(centred)
-        residuals = segment_residuals(centred, locations) if locations else centred
-        self.model, columns = fit_noise(
-            residuals, settings.directions, settings.serial, n_means=len(locations) + 1, floor=floor
-        )
-        del residuals
-        self.parts = Parts.of(self.model)
-        with_changes = self.model.apply(centred) if locations else columns.copy()
-        self.locator = Locator(
-            with_changes, self.model.column_coefficients, settings.min_size, settings.resolution.block
-        )
-        self._estimates: dict[tuple[int, int, int], Estimate] = {}
-        self.locations = self._refined(locations)
-
-        if self.locations != locations:
-            del columns
-            columns = self.model.apply(segment_residuals(centred, self.locations))
-        tamed = tame(columns, self.model.d)
-        # Single precision halves the cost of a permutation, and is ample for comparing statistics.
-        self._cells = cast(Floats, sum_rows(tamed, settings.resolution.cell).astype(np.float32))
-        self._sums = accumulate(tamed)
-        self._windows = Windows.on(settings.resolution.edges(self.T), settings.min_size, self.T)
-        self._resampled = np.empty((0, len(GROUP_SHARES), len(self.parts.names)))
-
-    def calibrate(self, n_resamples: int) -> Null:
-        """Extend the permutations made so far to ``n_resamples``."""
-
-        def maxima(cells: Floats) -> Floats:
-            return self._windows.maxima(self.settings.resolution.sums_at_edges(cells), self.parts)
-
-        if (more := n_resamples - len(self._resampled)) > 0:
-            new = permuted_statistics(
-                maxima, self._cells, more, self.settings.generator, self.settings.on_batch
+        Permuting stops once p > alpha is certain (Besag and Clifford, 1991), or the evidence is overwhelming.
+        """
+        settings = self.settings
+        while True:
+            pvalue = (1 + int(np.sum(self._null >= evidence - 1e-4))) / (1 + settings.n_resamples)
+            more = min(_BATCH, settings.n_resamples - len(self._null))
+            if (
+                pvalue > settings.alpha
+                or not more
+                or (len(self._null) and evidence > self._null.max() + _OVERWHELMING)
+            ):
+                return pvalue
+            largest = permuted_statistics(
+                self._largest, self._blocks, more, settings.generator, settings.on_batch
             )
-            self._resampled = np.concatenate([self._resampled, new])
-        return Null(maxima(self._cells), self._resampled, self.parts)
+            self._null = np.append(self._null, largest)
 
-    def search(self, null: Null, is_enough: Callable[[float], bool]) -> list[int]:
-        """New changes within the present segments."""
-        found, pending = [], list(pairwise([0, *self.locations, self.T]))
-        while pending:
-            start, stop = pending.pop()
-            if cuts := self._best_window(start, stop, null, is_enough):
-                cuts = self._refined(cuts, start, stop)
-                found += cuts
-                pending += pairwise([start, *cuts, stop])
-        return found
+    def _largest(self, panels: Floats) -> Floats:
+        return np.asarray(scan(panels, self._shortest, self.parts, len(self._blocks)).max(axis=-1))
 
-    def _best_window(
-        self, start: int, stop: int, null: Null, is_enough: Callable[[float], bool]
-    ) -> list[int]:
-        n, settings = stop - start, self.settings
-        windows = Windows.on(settings.resolution.edges(n), settings.min_size, self.T)
-        if not len(windows.first):
-            return []
-        sums = self._sums[start - 1 + windows.edges]  # row −1 is the total, which is 0
-        sums = sums - sums[0] - np.outer(windows.edges / n, sums[-1] - sums[0])
-        statistics = windows.statistics(sums, self.parts).T
-        evidence = null.of(statistics, windows.groups, n / self.T)
-        if not is_enough(float(evidence.max())):
-            return []
-        # The groups' scales differ, so the best fitting window is judged by the statistic itself.
-        best = int(statistics[:, evidence.max(axis=0).argmax()].argmax())
-        return [start + int(windows.edges[i]) for i in (windows.first[best], windows.last[best]) if i > 0]
-
-    def _estimate(self, start: int, guess: int, stop: int) -> Estimate:
-        if (key := (start, guess, stop)) not in self._estimates:
-            self._estimates[key] = estimate = self.locator.estimate(*key)
-            self._estimates.setdefault((start, estimate.location, stop), estimate)
-        return self._estimates[key]
-
-    def _refined(self, locations: list[int], start: int = 0, stop: int | None = None) -> list[int]:
-        """Each location moved to its best place between its neighbours, twice over."""
-        cuts = [start, *locations, self.T if stop is None else stop]
-        for i in 2 * list(range(1, len(cuts) - 1)):
-            cuts[i] = self._estimate(*cuts[i - 1 : i + 2]).location
-        return cuts[1:-1]
-
-    def prune(self, locations: list[int], null: Null, alpha: float) -> list[Change]:
+    def prune(self, locations: list[int]) -> list[int]:
         """Drop the weakest change until all that remain are significant between their neighbours."""
         cuts = [0, *locations, self.T]
-        changes = [self._judged(cuts, i, null) for i in range(1, len(cuts) - 1)]
-        while changes:
-            weakest = min(range(len(changes)), key=lambda i: changes[i].evidence)
-            if changes[weakest].pvalue <= alpha:
-                break
-            del changes[weakest], cuts[weakest + 1]
-            for i in range(max(weakest - 1, 0), min(weakest + 1, len(changes))):
-                changes[i] = self._judged(cuts, i + 1, null)
-        return changes
+        evidence = [self.evidence(self.step(cuts, i)) for i in range(1, len(cuts) - 1)]
+        while evidence and self.pvalue(min(evidence)) > self.settings.alpha:
+            weakest = evidence.index(min(evidence))
+            del cuts[weakest + 1], evidence[weakest]
+            for i in range(max(weakest - 1, 0), min(weakest + 1, len(evidence))):
+                evidence[i] = self.evidence(self.step(cuts, i + 1))
+        return cuts[1:-1]
 
-    def _judged(self, cuts: list[int], i: int, null: Null) -> Change:
-        """Refine ``cuts[i]`` in place and weigh the evidence for it."""
-        start, stop = cuts[i - 1], cuts[i + 1]
-        estimate = self._estimate(start, cuts[i], stop)
-        cuts[i] = estimate.location
-        evidence = float(null.of(self.parts(estimate.squares[None]).T, STEPS, (stop - start) / self.T).max())
-        return Change(start, stop, estimate, evidence, null.pvalue(evidence))
+    def refine(self, locations: list[int]) -> list[int]:
+        """Each location moved to its best place between its neighbours."""
+        cuts, size = [0, *locations, self.T], self.model.data.min_size
+        for i in range(1, len(cuts) - 1):
+            cuts[i] = min(max(self.locate(cuts, i).median, cuts[i - 1] + size), cuts[i + 1] - size)
+        return cuts[1:-1]
+
+    def covers(self, locations: list[int], earlier: list[int]) -> bool:
+        """Whether each earlier location lies in its change's interval, so that a refit would alter little."""
+        found = [self.locate([0, *locations, self.T], i + 1) for i in range(len(locations))]
+        return all(place.low <= k <= place.high for place, k in zip(found, earlier, strict=True))
+
+    def lead(self, locations: list[int]) -> tuple[float, list[int]]:
+        """The log odds by which these changes beat fewer changes in noise refitted to them; and the fewer.
+
+        A staircase can make drift look white, and then each of its steps is significant. So the changes are
+        dropped, weakest first, and the likelihood lost is set against the penalties saved.
+        """
+        cuts, fit, lead, least = [0, *locations, self.T], self.model.fit, 0.0, np.inf
+        # The last condition ends the work once no saving could use up the lead.
+        while len(cuts) > 2 and 0 <= lead <= _CLEAR_LEAD + 3 * _PRICE * (len(cuts) - 2):
+            strengths = [
+                self.parts.evidence(self.step(cuts, i).squares(fit)) for i in range(1, len(cuts) - 1)
+            ]
+            for k in np.take(cuts, 1 + np.argsort(strengths)[: -(-len(strengths) // 8)]):
+                step = self.step(cuts, cuts.index(k))
+                # The second end of a pulse is no change once the first has gone, and saves nothing.
+                saving = min(_PRICE, float(self.parts.evidence(step.squares(self.model.fit))))
+                cuts.remove(k)
+                earlier, fit = fit, self.model.fit_spectra(cuts[1:-1])
+                lead += float(self.parts.evidence(step.likelihood_ratios(earlier, fit))) - saving
+                if (least := min(least, lead)) < 0:
+                    break
+        return least, cuts[1:-1]
+
+    def outcome(self, locations: list[int], lead: float) -> Outcome:
+        cuts, findings = [0, *locations, self.T], []
+        for i, location in enumerate(locations, 1):
+            step = self.step(cuts, i)
+            evidence = self.evidence(step)
+            findings.append(
+                Finding(
+                    location, self.locate(cuts, i), evidence, self.pvalue(evidence), step.changed_series()
+                )
+            )
+        doubt = (
+            "Slow drift would explain the data nearly as well: with fewer changes or none, and noise that "
+            "wanders, they fit almost equally. Take the weakest changes as doubtful."
+        )
+        return Outcome(
+            findings,
+            not self.model.fit.is_white.all(),
+            [doubt] if lead * np.sqrt(self.parts.d) < _CLEAR_LEAD else [],
+        )
 
 
-def find_changes(centred: Floats, settings: Settings) -> tuple[list[Change], NoiseModel]:
-    """The significant changes, and the model of the noise around them."""
-    floor = SMALLEST_SHARE * pooled_variance(centred)
-    fit = Round(centred, [], floor, settings)
-    for _ in range(MOST_ROUNDS):
-        if (locations := _with_new_changes(fit)) is None:
-            break
-        del fit  # its arrays are as large as the panel
-        fit = Round(centred, locations, floor, settings)
-    return fit.prune(fit.locations, fit.calibrate(settings.n_resamples), settings.alpha), fit.model
-
-
-def _with_new_changes(fit: Round) -> list[int] | None:
-    """The round's changes and further ones, or None if there are no more."""
-    settings = fit.settings
-    null = fit.calibrate(min(_PILOT_RESAMPLES, settings.n_resamples))
-    found = fit.search(null, null.is_overwhelming)
-    if not found:
-        null = fit.calibrate(settings.n_resamples)
-        found = fit.search(null, lambda evidence: null.pvalue(evidence) <= settings.alpha)
-    if not found:
-        return None
-    # The new changes still inflate this round's noise, so only the hopeless are dropped before the refit.
-    kept = fit.prune(sorted(fit.locations + found), null, max(settings.alpha, _HOPELESS))
-    locations = [change.estimate.location for change in kept]
-    return None if set(locations) <= set(fit.locations) else locations
+def _inflation(innovations: Floats, dof: int) -> float:
+    """Σ R²/m over the correlations R of the m columns, less what chance adds to it, and at least 1."""
+    T, m = innovations.shape
+    gram = (innovations.T @ innovations if m <= T else innovations @ innovations.T).astype(float) / T
+    return max(1.0, float(np.sum(gram**2) - np.trace(gram) ** 2 / dof) / m)

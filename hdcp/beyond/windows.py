@@ -1,13 +1,10 @@
-"""Scanning a stretch for a step or a pulse of any length, at a cost linear in its size.
+"""Scanning a stretch of white noise for a step or a pulse of any length, at a cost linear in its size.
 
 Each window's mean is compared with the mean of the rest of the stretch, as in circular binary
 segmentation (Olshen and others, 2004). A window that starts at the first row is a step.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,106 +12,68 @@ from hdcp.beyond.parts import Parts
 from hdcp.core._running_sums import accumulate
 from hdcp.core.types import Floats, Ints
 
-STEPS, LONG_PULSES, SHORT_PULSES = range(3)
-GROUP_SHARES = np.array([0.5, 0.3, 0.2])
-_LONG_FRACTION = 1 / 16
-_CELLS_PER_BLOCK = 8
-_CACHED_VALUES = 2**16
+# Chosen by timing.
+_CACHED_VALUES, _LARGEST_BLOCK, _FEWEST_BLOCKS, _VALUES_SCANNED = 2**16, 40, 250, 25_000
+# With this, the T independent steps of a random walk get about Bonferroni's threshold.
+_ROWS_PER_INFORMATION = 12
 
 
 def sum_rows(rows: Floats, size: int) -> Floats:
-    """Sums of ``size`` consecutive rows; any left over at the end are omitted."""
-    if size == 1:
-        return rows
-    n, m = rows.shape[-2] // size, rows.shape[-1]
+    """Sums of ``size`` consecutive rows over √size. The last may have fewer rows."""
+    whole = len(rows) // size * size
+    sums = np.ones(size, rows.dtype) @ rows[:whole].reshape(-1, size, rows.shape[1]) * size**-0.5
+    rest = rows[whole:].sum(axis=0) * size**-0.5
+    return np.vstack([sums, rest]) if whole < len(rows) else np.asarray(sums)
+
+
+def default_block(T: int, d: int) -> int:
+    """The rows that a scan moves at a time."""
+    return min(_LARGEST_BLOCK, -(-T // max(_FEWEST_BLOCKS, _VALUES_SCANNED // d)))
+
+
+def search_penalty(rows: Floats, T: float, information: Floats | None = None) -> Floats:
+    """What a contrast of ``rows`` = k(n − k)/n pays for being one of many.
+
+    A panel holds about T/rows of its length. The iterated logarithm shares the level between the lengths,
+    and is 0 for a step in the middle. Under dependence a step rests on fewer rows, as told by the
+    ``information`` in each column (last axis).
+    """
+    count = T / rows
+    if information is not None:
+        count = np.maximum(np.asarray(count)[..., None], T / _ROWS_PER_INFORMATION / information).mean(
+            axis=-1
+        )
+    return np.asarray(np.log(count) + 2 * np.log((1 + np.log(count)) / (1 + np.log(4))))
+
+
+@lru_cache(maxsize=256)
+def windows(n: int, shortest: int) -> tuple[Ints, Ints]:
+    """Starts and stops of every step, and of pulses that grow by √2 and slide by a third of their length."""
+    lengths = np.unique(np.round(shortest * 2 ** np.arange(0, np.log2(n / shortest), 0.5)).astype(int))
+    steps = np.arange(shortest, n - shortest + 1)
+    starts = [np.arange(shortest, n - shortest - length + 1, max(1, length // 3)) for length in lengths]
+    stops = [start + length for start, length in zip(starts, lengths, strict=True)]
+    return np.concatenate([0 * steps, *starts]), np.concatenate([steps, *stops])
+
+
+def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float) -> Floats:
+    """The evidence for each of the `windows` of ``blocks``, ``(..., n, columns)``, which have unit noise.
+
+    They are part of a panel of ``n_blocks``.
+    """
+    n = blocks.shape[-2]
+    first, last = windows(n, shortest)
+    sums = np.zeros((*blocks.shape[:-2], n + 1, blocks.shape[-1]), np.float32)
+    np.subtract(blocks, blocks.mean(axis=-2, keepdims=True), out=sums[..., 1:, :])
+    accumulate(sums)
+    information = ((last - first) * (1 - (last - first) / n)).astype(np.float32)
+    statistics, step = [], max(1, _CACHED_VALUES * n // blocks.size)
+    for some in (slice(i, i + step) for i in range(0, len(first), step)):
+        squares = sums.take(last[some], axis=-2)
+        squares -= sums.take(first[some], axis=-2)
+        squares *= squares
+        squares *= 1 / information[some, None]
+        statistics.append(parts.statistics(squares))
     return np.asarray(
-        np.ones(size, rows.dtype) @ rows[..., : n * size, :].reshape(*rows.shape[:-2], n, size, m)
+        parts.evidence_of(np.concatenate(statistics, axis=-2)) - search_penalty(information, n_blocks)
     )
-
-
-@dataclass(frozen=True)
-class Resolution:
-    """Permutations move cells of a few rows; windows start and end on blocks of a few cells."""
-
-    cell: int
-    cells_per_block: int
-
-    @classmethod
-    def of(cls, rows_per_block: int) -> "Resolution":
-        cell = -(-rows_per_block // _CELLS_PER_BLOCK)
-        return cls(cell, rows_per_block // cell)
-
-    @property
-    def block(self) -> int:
-        return self.cell * self.cells_per_block
-
-    def edges(self, n: int) -> Ints:
-        """The block boundaries of a stretch of n rows. The last block takes the remainder."""
-        return np.append(np.arange(max(n // self.block, 1)) * self.block, n)
-
-    def sums_at_edges(self, cells: Floats) -> Floats:
-        """Partial sums of centred cells at `edges`; the first and the last are 0."""
-        blocks = sum_rows(cells, self.cells_per_block)
-        sums = np.zeros((*blocks.shape[:-2], blocks.shape[-2] + 1, blocks.shape[-1]), cells.dtype)
-        sums[..., 1:-1, :] = blocks[..., :-1, :]
-        accumulate(sums[..., :-1, :])
-        return sums
-
-
-@dataclass(frozen=True)
-class Windows:
-    """Windows from ``edges[first]`` to ``edges[last]``, sorted by group."""
-
-    edges: Ints
-    first: Ints
-    last: Ints
-    groups: Ints
-
-    @classmethod
-    def on(cls, edges: Ints, min_size: int, T: int) -> "Windows":
-        """Every step, and pulses whose lengths grow by √2 and which slide by a third of their length."""
-        n_blocks, n = len(edges) - 1, edges[-1]
-        shortest = int(np.searchsorted(edges, min_size))
-        lengths = np.unique(np.round(shortest * 2 ** np.arange(0, np.log2(n_blocks), 0.5)).astype(int))[::-1]
-        starts = [np.arange(1, n_blocks - length, max(1, length // 3)) for length in lengths]
-        first = np.concatenate([np.zeros(n_blocks - 1, int), *starts])
-        last = np.concatenate(
-            [np.arange(1, n_blocks), *(s + length for s, length in zip(starts, lengths, strict=True))]
-        )
-        size = edges[last] - edges[first]
-        fits = (
-            (size >= min_size) & (n - edges[last] >= min_size) & ((first == 0) | (edges[first] >= min_size))
-        )
-        groups = np.where(first == 0, STEPS, np.where(size >= _LONG_FRACTION * T, LONG_PULSES, SHORT_PULSES))
-        return cls(edges, first[fits], last[fits], groups[fits])
-
-    def statistics(self, sums: Floats, parts: Parts) -> Floats:
-        """From centred partial sums at the edges, ``(..., edges, columns)``, to ``(..., parts, windows)``."""
-        return np.concatenate(
-            [parts(squares) for squares in self._squares(sums, 0, len(self.first))], axis=-1
-        )
-
-    def maxima(self, sums: Floats, parts: Parts) -> Floats:
-        """The largest statistic in each group, ``(..., groups, parts)``; 0 for an empty group."""
-        largest = np.zeros((*sums.shape[:-2], len(GROUP_SHARES), len(parts.names)))
-        ends = np.searchsorted(self.groups, range(len(GROUP_SHARES) + 1))
-        for group, (start, stop) in enumerate(pairwise(ends)):
-            for squares in self._squares(sums, start, stop):
-                largest[..., group, :] = np.maximum(largest[..., group, :], parts.largest(squares))
-        return largest
-
-    @cached_property
-    def _precisions(self) -> Floats:
-        size = self.edges[self.last] - self.edges[self.first]
-        return np.asarray(1 / (size * (1 - size / self.edges[-1])))[:, None]
-
-    def _squares(self, sums: Floats, start: int, stop: int) -> Iterator[Floats]:
-        """The squared standardised contrasts of windows ``start:stop``, in pieces that fit the cache."""
-        step = max(1, _CACHED_VALUES * sums.shape[-2] // sums.size)
-        for begin in range(start, stop, step):
-            some = slice(begin, min(begin + step, stop))
-            squares = sums.take(self.last[some], axis=-2)
-            squares -= sums.take(self.first[some], axis=-2)
-            np.square(squares, out=squares)
-            squares *= self._precisions[some].astype(sums.dtype)
-            yield squares

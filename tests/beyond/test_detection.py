@@ -54,12 +54,12 @@ def test_an_outlier_and_a_volatile_spell_are_no_change(rng):
 
 def test_a_bad_tick_does_not_hide_a_change(rng):
     X = rng.standard_normal(300) + np.repeat([0, 2], 150)
-    X[40] = 1e6
+    X[80] = 1e6
     assert hdcp.detect(X).locations == pytest.approx([150], abs=3)
     assert hdcp.adaptive_test(X).pvalue == 0.001
 
 
-def test_reports_shift_and_movers_under_a_factor(rng):
+def test_reports_shift_and_changed_series_under_a_factor(rng):
     X = pd.DataFrame(noise(rng, 400, 30, "factor")).add_prefix("s")
     X.iloc[150:, [3, 8]] += [3, -2]
     found = hdcp.detect(X)

@@ -6,7 +6,6 @@ from benchmarks.panels import autoregressive
 from hdcp.beyond.autoregression import fit_coefficients, prewhiten, recolour
 from hdcp.beyond.factors import fit_factors
 from hdcp.beyond.long_run import long_run_variance
-from hdcp.beyond.noise_model import fit_noise
 from hdcp.core._running_sums import accumulate
 from hdcp.core.cusum import centre
 from hdcp.results.shifts import discoveries
@@ -47,19 +46,6 @@ def test_long_run_variance_of_an_ar_series(rng, rho):
 def test_negative_dependence_does_not_shrink_the_long_run_variance_in_a_short_series(rng):
     estimates = long_run_variance(centre(autoregressive(rng, 200, 2000, -0.3)))
     assert np.median(estimates) == pytest.approx(0.7 / 1.3, rel=0.12)
-
-
-@pytest.mark.parametrize(("own", "factor"), [(0.0, 0.7), (0.5, 0.0), (0.0, -0.5)])
-def test_a_factors_dependence_is_not_put_down_to_the_series(rng, own, factor):
-    X = autoregressive(rng, 200, 100, own) + autoregressive(rng, 200, 1, factor)
-    model, _ = fit_noise(centre(X), np.empty((0, 100)), True)
-    # Each series' own estimate is off by a = (factor − own)/2, and one correction leaves about a³ ≤ 0.05.
-    assert model.coefficients.mean() == pytest.approx(own, abs=0.05 + 4 / np.sqrt(200 * 100))
-
-
-def test_a_white_factor_seldom_passes_for_dependence_in_time(rng):
-    panels = (centre(autoregressive(rng, 100, 200, 0.0, phi=1)) for _ in range(60))
-    assert sum(fit_noise(X, np.empty((0, 200)), "auto")[0].is_serial for X in panels) <= 12
 
 
 @pytest.mark.parametrize("shape", [(400, 30), (60, 600)])

@@ -38,7 +38,15 @@ def test_bad_data(test, X, message):
         test(X)
 
 
-@pytest.mark.parametrize("test", [*SCALING, partial(hdcp.projection_test, scale="diagonal")])
+@pytest.mark.parametrize(
+    "test",
+    [
+        hdcp.panel_test,
+        hdcp.multivariate_test,
+        hdcp.rivals.jirak_test,
+        partial(hdcp.projection_test, scale="diagonal"),
+    ],
+)
 def test_a_constant_column_is_named(test):
     with pytest.raises(ValueError, match="Column 'flat' is constant"):
         test(FRAME.assign(flat=0.1))

@@ -81,4 +81,4 @@ def test_detect_ignores_each_columns_origin_and_units(X):
     expected = hdcp.detect(X).changes
     for other in (X * units, X + 1e9):
         changes = hdcp.detect(other).changes
-        assert changes.drop(columns="statistic").equals(expected.drop(columns="statistic"))
+        pd.testing.assert_frame_equal(changes, expected, rtol=1e-3, atol=1e-3)
