@@ -15,6 +15,7 @@ from hdcp.beyond.parts import Parts
 from hdcp.beyond.permutation import by_permutation
 from hdcp.beyond.preparation import NanPolicy, Prepared, prepare
 from hdcp.beyond.search import Outcome, Settings, find_changes
+from hdcp.beyond.spectra import single
 from hdcp.beyond.steps import Step
 from hdcp.beyond.windows import sum_rows
 from hdcp.core.cusum import bridge_variance, centre, cusum_of_centred
@@ -86,18 +87,21 @@ def adaptive_test(
     check_count("n_resamples", n_resamples)
     data = prepare(X, direction, serial, season, nan_policy, _FEWEST_ROWS_OF_A_CHANGE)
     (T, d), generator = data.values.shape, np.random.default_rng(rng)
-    outcome = find_changes(data, Settings(generator)) if data.serial else Outcome([], False, [])
+    outcome = find_changes(data, Settings(generator)) if data.serial else Outcome([], [], False, [])
     columns, n_factors = _white_columns(data, outcome.locations)
     parts = Parts(d, n_factors, len(data.directions))
+    # A sum over the series is centred, and the dense one keeps the mean of one z², so that d = 1 is a CUSUM.
+    offsets = np.isin(parts.names, ["dense", "sparse"]) * parts.moments[0] - np.equal(parts.names, "dense")
 
     def paths(panels: Floats) -> Floats:
         """``(..., k, parts)``; overwrites the panels. The dense part is the paper's panel statistic."""
         C = standardised_cusum(cusum_of_centred(panels, overwrite=True), overwrite=True)
-        return parts.centred_statistics(np.square(C, out=C)) * bridge_variance(panels.shape[-2])[:-1, None]
+        weights = bridge_variance(panels.shape[-2])[:-1, None]
+        return np.asarray((parts.statistics(np.square(C, out=C)) - offsets) * weights)
 
     # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
     block = -(-T // _MOST_BLOCKS)
-    blocks = centre(sum_rows(columns[: T - T % block], block)).astype(np.float32)
+    blocks = single(centre(sum_rows(columns[: T - T % block], block)))
     found = by_permutation(
         lambda panels: paths(panels).max(axis=-2),
         paths(blocks.copy()).max(axis=-2),
@@ -126,6 +130,7 @@ def adaptive_test(
     )
     if not (data.has_gaps or season):
         return result
+    # The segment means know of gaps and cycles.
     shifts = build_segmentation(
         data.sample.panel, [dict.fromkeys(COLUMNS, location)], "", season=season
     ).shifts

@@ -5,12 +5,13 @@ the data. The prior adapts to sparse and dense changes, and integrating the shif
 d estimated shifts from pinning the location to a first guess.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from hdcp._segments import observed_mean
 from hdcp.beyond.noise_model import NoiseModel
+from hdcp.beyond.spectra import single
 from hdcp.core._running_sums import accumulate
 from hdcp.core.types import Floats
 
@@ -18,8 +19,7 @@ from hdcp.core.types import Floats
 _TAIL = 0.02
 
 
-@dataclass(frozen=True)
-class Location:
+class Location(NamedTuple):
     """The posterior median and a 95% interval, both ends included. They ignore ``min_size``."""
 
     median: int
@@ -30,7 +30,7 @@ class Location:
 def step_squares(model: NoiseModel, start: int, stop: int, rows: Floats) -> tuple[Floats, Floats]:
     """z² and the information, ``(steps, columns)``, of a step after each of ``rows`` but the last."""
     n, gaps = stop - start, model.gaps[start:stop]
-    spectra = model.fit.spectra.astype(np.float32)
+    spectra = single(model.fit.spectra)
     scores = accumulate(model.library.filter(model.centred(rows), 1 / spectra))[:-1]
     information = model.library.step_information(n, spectra)
     if gaps.any():
@@ -48,8 +48,9 @@ def locate_change(model: NoiseModel, start: int, guess: int, stop: int) -> Locat
     rows = np.clip(rows, levels.min(axis=0) - limit, levels.max(axis=0) + limit)
     squares, information = step_squares(model, start, stop, rows)
     at_guess = guess - start - 1
-    shares = np.geomspace(1 / squares.shape[1], 1, 6, dtype=np.float32)[:, None, None]
-    variances = np.geomspace(0.1, max(squares[at_guess].max(), 8), 12, dtype=np.float32)[:, None]
+    # The prior is the best on a grid, from one changed column to all and from faint shifts to the largest.
+    shares = single(np.geomspace(1 / squares.shape[1], 1, 6))[:, None, None]
+    variances = single(np.geomspace(0.1, max(squares[at_guess].max(), 8), 12))[:, None]
     fits = _log_likelihood(squares[at_guess], shares, variances)
     i, j = np.unravel_index(fits.argmax(), fits.shape)
     information *= variances[j] / information[at_guess]

@@ -8,7 +8,7 @@ from hdcp._segments import observed_mean, segment_means, segment_residuals
 from hdcp.beyond.cleaning import CLIP, bridge_gaps, seasonally_adjusted, volatility
 from hdcp.beyond.factors import FactorModel, fit_factors
 from hdcp.beyond.preparation import Prepared
-from hdcp.beyond.spectra import SMALLEST_VARIANCE, SpectralFit, library_for
+from hdcp.beyond.spectra import SMALLEST_VARIANCE, SpectralFit, library_for, single
 from hdcp.core.types import Floats
 from hdcp.core.variance import pooled_variance
 
@@ -16,8 +16,10 @@ from hdcp.core.variance import pooled_variance
 _SMALLEST_SHARE = 1e-18
 # Gaps and factors are fitted in turn, and each turn leaves about the missing share of the error.
 _IMPUTATION_STEPS = 4
-_UNEVEN = 0.1
 _SPARE_DOF = 4  # for the loadings of that many factors
+_HUBER_STEPS = 2  # each leaves the clipped share of the error
+# A volatility that varies by this share is clearly uneven: even noise seldom reaches half of it.
+_UNEVEN = 0.1
 
 
 class NoiseModel:
@@ -28,49 +30,38 @@ class NoiseModel:
     """
 
     def __init__(self, data: Prepared, locations: list[int]) -> None:
-        self.data, self.T = data, len(data.values)
+        self.data, self.T, lengths = data, len(data.values), np.diff([0, *locations, len(data.values)])
         self.library = library_for(self.T, bool(data.serial))
         self.factors, self.columns = separate_factors(data, locations)
         self.gaps = np.isnan(self.columns)
-        observed = np.maximum(self.T - self.gaps.sum(axis=0), 1)
-
-        residuals = segment_residuals(self.columns, locations).astype(np.float32)
+        residuals = single(segment_residuals(self.columns, locations))
         self.correlation = _correlation(residuals) * bool(data.serial)
-        lengths = np.diff([0, *locations, self.T])
+
         # Residuals are smaller than the noise, and the more so the shorter their segment.
-        unshrink = np.repeat(np.sqrt(lengths / np.maximum(lengths - 1, 1)), lengths).astype(np.float32)[
-            :, None
-        ]
-        self.limit = CLIP * volatility(residuals * unshrink)
-        for _ in range(2):  # an outlier drags the mean of a short segment
-            clipped = np.clip(residuals, -self.limit, self.limit)
-            residuals -= clipped - segment_residuals(clipped, locations)
-        # Huber's pseudo-observations, whose means and variances are those of a robust estimate.
-        unclipped = np.maximum(1 - (np.abs(residuals) > self.limit).sum(axis=0) / observed, 0.5)
-        clipped = np.clip(residuals, -self.limit, self.limit) / unclipped.astype(np.float32)
+        enlarge = single(np.repeat(np.sqrt(lengths / np.maximum(lengths - 1, 1)), lengths))[:, None]
+        self.limit = CLIP * volatility(residuals * enlarge)
+        residuals, clipped = _huber(residuals, self.limit, locations)
         self.robust = self.columns + (clipped - residuals)
 
         self._powers: dict[tuple[int, int], Floats] = {}
         self.fit = self.fit_spectra(locations)
-        moves = np.clip(residuals / self.limit, -2, 2)[
-            1:
-        ]  # a short segment's level feels values this far out
-        if (coloured := ~self.fit.is_white).any():
-            moves[:, coloured] = ((clipped[1:] - self.correlation * clipped[:-1]) / self.limit[1:])[
-                :, coloured
-            ]
+        # A short segment's mean feels values beyond the limit; under dependence it is the moves that count.
+        tails, coloured = np.clip(residuals[1:] / self.limit[1:], -2, 2), ~self.fit.is_white
+        if coloured.any():
+            np.copyto(tails, (clipped[1:] - self.correlation * clipped[:-1]) / self.limit[1:], where=coloured)
             clipped = np.vstack([self.whiten(piece) for piece in np.split(clipped, locations)])
-        moves[np.array(locations, int) - 1] = 0
-        self.kurtosis = _excess_kurtosis(moves)
-        clipped *= unshrink
-        self.volatility = volatility(clipped) if coloured.any() else self.limit / np.float32(CLIP)
+        tails[np.array(locations, int) - 1] = 0
+        self.kurtosis = _excess_kurtosis(tails)
+        del residuals, tails
+
+        clipped *= enlarge
+        self.volatility = volatility(clipped) if coloured.any() else self.limit / CLIP
         self.innovations = np.divide(clipped, self.volatility, out=np.zeros_like(clipped), where=~self.gaps)
         spread = np.sqrt(np.maximum(pooled_variance(self.innovations), SMALLEST_VARIANCE))
         self.innovations /= spread
-        self.volatility *= spread * np.sqrt(self.T / observed).astype(np.float32)
-        self.unevenness = (
-            np.minimum((self.volatility / self.volatility.mean(axis=0)).std(axis=0) / _UNEVEN, 1) ** 2
-        )
+        self.volatility *= spread / single(np.sqrt(np.maximum(1 - self.gaps.mean(axis=0), 1 / self.T)))
+        variation = self.volatility.std(axis=0) / self.volatility.mean(axis=0)
+        self.unevenness = np.minimum(variation / _UNEVEN, 1) ** 2
         self.relative_variance = self.volatility**2 * ~self.gaps
         self.relative_variance /= np.maximum(self.relative_variance.mean(axis=0), 1e-30)
 
@@ -137,6 +128,16 @@ def _fit_factors(residuals: Floats, locations: list[int], serial: bool) -> Facto
     of_innovations = fit_factors(white, np.maximum(pooled_variance(white) * correction, _SMALLEST_SHARE))
     # Whitening can make factors too, by putting a factor's dependence down to the series.
     return min(of_innovations, factors, key=lambda model: len(model.strengths))
+
+
+def _huber(residuals: Floats, limit: Floats, locations: list[int]) -> tuple[Floats, Floats]:
+    """Residuals from Huber's segment means, and his pseudo-residuals, which give those means' variance."""
+    for _ in range(_HUBER_STEPS):
+        clipped = np.clip(residuals, -limit, limit)
+        residuals -= clipped - segment_residuals(clipped, locations)
+    n_clipped, n_observed = (np.abs(residuals) > limit).sum(axis=0), (~np.isnan(residuals)).sum(axis=0)
+    unclipped = single(np.maximum(1 - n_clipped / np.maximum(n_observed, 1), 0.5))
+    return residuals, np.clip(residuals, -limit, limit) / unclipped
 
 
 def _correlation(residuals: Floats) -> Floats:

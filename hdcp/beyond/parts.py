@@ -1,5 +1,6 @@
 """The kinds of change that `adaptive_test` and `detect` look for, and a statistic for each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,7 +45,7 @@ class Parts:
         d, m = self.d, self.d + self.n_factors
         series, ones = squares[..., :d], self._ones
         threshold = float(np.log(d))
-        statistic = {
+        statistic: dict[str, Callable[[], Floats]] = {
             "dense": lambda: squares[..., :m] @ ones,
             "sparse": lambda: np.maximum(series, threshold) @ ones[:d] - d * threshold,
             "one series": lambda: series.max(axis=-1),
@@ -68,11 +69,6 @@ class Parts:
             "direction": (1, 2, self.n_directions),
         }
         return np.array([moments[name] for name in self.names]).T
-
-    def centred_statistics(self, squares: Floats) -> Floats:
-        """Without a change each has about the mean of one z², 1, or that of its largest z² or its factors."""
-        sums = np.isin(self.names, ["dense", "sparse"])
-        return np.asarray(self.statistics(squares) - sums * self.moments[0] + np.equal(self.names, "dense"))
 
     def evidence(self, squares: Floats) -> Floats:
         """About −log p for the part that gives most: from ``(..., columns)`` to ``(...)``."""

@@ -52,7 +52,7 @@ def prepare(
             raise DegenerateDataError(f"Too few rows: season={season} needs two cycles, and got {T} rows.")
     low, high = np.fmin.reduce(panel.values), np.fmax.reduce(panel.values)
     varies = (high - low > _ROUNDING * np.maximum(high, -low)) & (sample.variances > 0)
-    names = [panel.column_name(j) for j in np.flatnonzero(~varies)]
+    names = [panel.column_name(j) for j in np.flatnonzero(~varies).tolist()]
     listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
     if not varies.any():
         raise DegenerateDataError(f"Every column is constant or empty ({listed}), so nothing can change.")

@@ -9,14 +9,14 @@ from hdcp.beyond.location import step_squares
 from hdcp.beyond.noise_model import NoiseModel, separate_factors
 from hdcp.beyond.parts import Parts
 from hdcp.beyond.preparation import Prepared
-from hdcp.beyond.spectra import SMALLEST_VARIANCE
+from hdcp.beyond.spectra import SMALLEST_VARIANCE, single
 from hdcp.beyond.windows import scan, search_penalty, sum_rows, windows
 from hdcp.core._running_sums import accumulate
 from hdcp.core.types import Floats
 
 # About the median of the largest evidence in a panel of white noise.
 _WORTH_PROPOSING = -1.0
-_ROWS_FOR_A_QUANTILE = 1000
+_ROWS_FOR_A_QUANTILE = 1000  # enough to know it within 4%
 
 
 def first_proposals(data: Prepared, block: int) -> list[int]:
@@ -36,7 +36,7 @@ def first_proposals(data: Prepared, block: int) -> list[int]:
     found, pending = [], [(0, T)]
     while pending:
         start, stop = pending.pop()
-        rows = (columns[start:stop] - observed_mean(columns[start:stop])).astype(np.float32)
+        rows = single(columns[start:stop] - observed_mean(columns[start:stop]))
         rows = np.nan_to_num(rows) if data.has_gaps else rows
         if cuts := [start + k for k in _best_window(rows, parts, block, data.min_size, T)]:
             found += cuts
@@ -78,6 +78,6 @@ def _best_window(rows: Floats, parts: Parts, block: int, min_size: int, T: int) 
         stretch, guess = rows[cuts[i - 1] : cuts[i + 1]], cuts[i] - cuts[i - 1]
         k = np.arange(max(min_size, guess - reach), min(len(stretch) - min_size, guess + reach) + 1)
         sums = accumulate(stretch[: k[-1]] - stretch.mean(axis=0))[k - 1]
-        squares = sums**2 / (k * (1 - k / len(stretch))).astype(np.float32)[:, None]
+        squares = sums**2 / single(k * (1 - k / len(stretch)))[:, None]
         cuts[i] = cuts[i - 1] + int(k[parts.evidence(squares).argmax()])
     return cuts[1:-1]

@@ -1,7 +1,7 @@
 """The search behind `detect`: propose too many changes, then keep those that the noise cannot explain."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hdcp.beyond.parts import Parts
 from hdcp.beyond.permutation import permuted_statistics
 from hdcp.beyond.preparation import Prepared
 from hdcp.beyond.proposals import first_proposals, further_proposals
+from hdcp.beyond.spectra import SpectralFit
 from hdcp.beyond.steps import Step
 from hdcp.beyond.windows import default_block, scan, search_penalty, sum_rows
 from hdcp.core.types import Floats, Ints
@@ -25,19 +26,21 @@ _PRICE = 1.8
 # Changes that lead by less than this over √d get a warning: few series tell steps from drift least well.
 # Chosen by simulation, so that clear steps seldom get it and most false changes in five series do.
 _CLEAR_LEAD = 4.0
+_DRIFT = (
+    "Slow drift would explain the data nearly as well: with fewer changes or none, and noise that wanders, "
+    "they fit almost equally. Take the weakest changes as doubtful."
+)
 
 
-@dataclass(frozen=True)
-class Settings:
-    generator: np.random.Generator
+class Settings(NamedTuple):
+    rng: np.random.Generator
     alpha: float = 0.05
     n_resamples: int = 199
     resolution: int | None = None
     on_batch: Callable[[int], object] | None = None
 
 
-@dataclass(frozen=True)
-class Finding:
+class Finding(NamedTuple):
     location: int
     posterior: Location
     evidence: float
@@ -45,15 +48,11 @@ class Finding:
     changed_series: Ints
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
+    locations: list[int]
     findings: list[Finding]
     is_serial: bool
     warnings: list[str]
-
-    @property
-    def locations(self) -> list[int]:
-        return [finding.location for finding in self.findings]
 
 
 def find_changes(data: Prepared, settings: Settings) -> Outcome:
@@ -62,24 +61,23 @@ def find_changes(data: Prepared, settings: Settings) -> Outcome:
     proposed, tried, outcomes = first_proposals(data, block), [], list[Outcome]()
     while len(outcomes) <= _MOST_EXTENSIONS:
         tried.append(proposed)
-        judge = Judge(NoiseModel(data, proposed), settings, block)
-        kept = judge.prune(judge.refine(judge.prune(proposed)))
-        has_settled = len(kept) == len(proposed) and (
-            kept in tried or len(tried) > _MOST_FITS or judge.covers(kept, proposed)
-        )
-        lead, fewer = judge.lead(kept) if has_settled else (-np.inf, kept)
+        current = Round(NoiseModel(data, proposed), settings, block)
+        kept = current.prune(current.refine(current.prune(proposed)))
+        is_stuck = kept in tried or len(tried) > _MOST_FITS
+        has_settled = len(kept) == len(proposed) and (is_stuck or current.covers(kept, proposed))
+        lead, fewer = current.lead(kept) if has_settled else (-np.inf, kept)
         proposed = kept if lead >= 0 else fewer
         if outcomes and len(proposed) <= len(outcomes[-1].findings):
             break  # the extension has added nothing
         if lead >= 0:
-            outcomes.append(judge.outcome(kept, lead))
-            if (proposed := sorted(kept + further_proposals(judge.model, kept, judge.parts, block))) == kept:
+            outcomes.append(current.outcome(kept, lead))
+            if (proposed := sorted(kept + further_proposals(current.model, kept, current.parts, block))) == kept:
                 break
-        del judge  # its arrays are as large as the panel
+        del current  # its arrays are as large as the panel
     return outcomes[-1]
 
 
-class Judge:
+class Round:
     """The decisions that rest on one fit of the noise."""
 
     def __init__(self, model: NoiseModel, settings: Settings, block: int) -> None:
@@ -107,11 +105,13 @@ class Judge:
             self._located.setdefault((key[0], found.median, key[2]), found)
         return self._located[key]
 
-    def penalty(self, step: Step) -> float:
-        return float(search_penalty(step.power.sum(), self.T, step.information(self.model.fit)))
+    def strength(self, step: Step, fit: SpectralFit) -> float:
+        return float(self.parts.evidence(step.squares(fit)))
 
     def evidence(self, step: Step) -> float:
-        return float(self.parts.evidence(step.squares(self.model.fit))) - self.penalty(step)
+        """Its `strength` under this round's noise, less the penalty for the search."""
+        penalty = search_penalty(step.power.sum(), self.T, step.information(self.model.fit))
+        return self.strength(step, self.model.fit) - float(penalty)
 
     def pvalue(self, evidence: float) -> float:
         """The chance of as much evidence anywhere in permuted innovations.
@@ -122,16 +122,11 @@ class Judge:
         while True:
             pvalue = (1 + int(np.sum(self._null >= evidence - 1e-4))) / (1 + settings.n_resamples)
             more = min(_BATCH, settings.n_resamples - len(self._null))
-            if (
-                pvalue > settings.alpha
-                or not more
-                or (len(self._null) and evidence > self._null.max() + _OVERWHELMING)
-            ):
+            is_clear = len(self._null) and evidence > self._null.max() + _OVERWHELMING
+            if pvalue > settings.alpha or is_clear or not more:
                 return pvalue
-            largest = permuted_statistics(
-                self._largest, self._blocks, more, settings.generator, settings.on_batch
-            )
-            self._null = np.append(self._null, largest)
+            new = permuted_statistics(self._largest, self._blocks, more, settings.rng, settings.on_batch)
+            self._null = np.append(self._null, new)
 
     def _largest(self, panels: Floats) -> Floats:
         return np.asarray(scan(panels, self._shortest, self.parts, len(self._blocks)).max(axis=-1))
@@ -163,18 +158,17 @@ class Judge:
         """The log odds by which these changes beat fewer changes in noise refitted to them; and the fewer.
 
         A staircase can make drift look white, and then each of its steps is significant. So the changes are
-        dropped, weakest first, and the likelihood lost is set against the penalties saved.
+        dropped, weakest first, and the likelihood lost is set against the prices saved.
         """
         cuts, fit, lead, least = [0, *locations, self.T], self.model.fit, 0.0, np.inf
         # The last condition ends the work once no saving could use up the lead.
         while len(cuts) > 2 and 0 <= lead <= _CLEAR_LEAD + 3 * _PRICE * (len(cuts) - 2):
-            strengths = [
-                self.parts.evidence(self.step(cuts, i).squares(fit)) for i in range(1, len(cuts) - 1)
-            ]
+            strengths = [self.strength(self.step(cuts, i), fit) for i in range(1, len(cuts) - 1)]
+            # Ranking again after every change would take quadratic time.
             for k in np.take(cuts, 1 + np.argsort(strengths)[: -(-len(strengths) // 8)]):
                 step = self.step(cuts, cuts.index(k))
                 # The second end of a pulse is no change once the first has gone, and saves nothing.
-                saving = min(_PRICE, float(self.parts.evidence(step.squares(self.model.fit))))
+                saving = min(_PRICE, self.strength(step, self.model.fit))
                 cuts.remove(k)
                 earlier, fit = fit, self.model.fit_spectra(cuts[1:-1])
                 lead += float(self.parts.evidence(step.likelihood_ratios(earlier, fit))) - saving
@@ -185,26 +179,15 @@ class Judge:
     def outcome(self, locations: list[int], lead: float) -> Outcome:
         cuts, findings = [0, *locations, self.T], []
         for i, location in enumerate(locations, 1):
-            step = self.step(cuts, i)
+            step, place = self.step(cuts, i), self.locate(cuts, i)
             evidence = self.evidence(step)
-            findings.append(
-                Finding(
-                    location, self.locate(cuts, i), evidence, self.pvalue(evidence), step.changed_series()
-                )
-            )
-        doubt = (
-            "Slow drift would explain the data nearly as well: with fewer changes or none, and noise that "
-            "wanders, they fit almost equally. Take the weakest changes as doubtful."
-        )
-        return Outcome(
-            findings,
-            not self.model.fit.is_white.all(),
-            [doubt] if lead * np.sqrt(self.parts.d) < _CLEAR_LEAD else [],
-        )
+            findings.append(Finding(location, place, evidence, self.pvalue(evidence), step.changed_series()))
+        warnings = [_DRIFT] if lead * np.sqrt(self.parts.d) < _CLEAR_LEAD else []
+        return Outcome(locations, findings, not self.model.fit.is_white.all(), warnings)
 
 
 def _inflation(innovations: Floats, dof: int) -> float:
     """Σ R²/m over the correlations R of the m columns, less what chance adds to it, and at least 1."""
     T, m = innovations.shape
     gram = (innovations.T @ innovations if m <= T else innovations @ innovations.T).astype(float) / T
-    return max(1.0, float(np.sum(gram**2) - np.trace(gram) ** 2 / dof) / m)
+    return max(1.0, float((np.sum(gram**2) - np.trace(gram) ** 2 / dof) / m))

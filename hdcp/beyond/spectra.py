@@ -6,9 +6,10 @@ exactly. So Σ⁻¹ along time is a division by the spectrum f, and needs no T-b
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.fft import dct, idct, prev_fast_len
 
 from hdcp.core.types import Floats, Ints
@@ -48,7 +49,7 @@ class SpectralFit:
         return np.asarray((self.power / self.spectra).sum(axis=0) / self.dof)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Library:
     """Candidate spectra, ``(spectra, bands)``, each constant on the bands of frequency between ``edges``.
 
@@ -61,12 +62,11 @@ class Library:
 
     def bands(self, n: int) -> Ints:
         """The band of each of the frequencies πi/n, i = 1, ..., n − 1."""
-        return np.searchsorted(self.edges, np.pi * np.arange(1, n) / n) - 1
+        return _bands(self, n)[0]
 
     def band_sums(self, values: Floats) -> Floats:
         """From one row for each frequency to one for each band."""
-        bands = self.bands(len(values) + 1)
-        first = np.flatnonzero(np.diff(bands, prepend=-1))
+        bands, first = _bands(self, len(values) + 1)
         sums = np.zeros((len(self.edges) - 1, *values.shape[1:]), values.dtype)
         sums[bands[first]] = np.add.reduceat(values, first)
         return sums
@@ -114,7 +114,7 @@ class Library:
             coefficients = dct(filtered[:, coloured], axis=0, norm="ortho")
             coefficients[1:] *= gains[:, coloured][self.bands(len(X))]
             filtered[:, coloured] = idct(coefficients, axis=0, norm="ortho")
-        return filtered
+        return np.asarray(filtered)
 
     def step_information(self, n: int, spectra: Floats) -> Floats:
         """s′Σ⁻¹s for the step s after each of the rows 1, ..., n − 1, with a column for each spectrum."""
@@ -126,6 +126,18 @@ class Library:
             series = np.fft.fft(np.pad(terms, ((1, 0), (0, 0))), axis=0).real
             information[:, coloured] = series[0] - series[1:]
         return information
+
+
+@lru_cache(maxsize=512)
+def _bands(library: Library, n: int) -> tuple[Ints, Ints]:
+    """`Library.bands`, and the positions at which a band begins."""
+    bands = np.searchsorted(library.edges, np.pi * np.arange(1, n) / n) - 1
+    return cast(Ints, bands.astype(np.uint8)), np.flatnonzero(np.diff(bands, prepend=-1))
+
+
+def single(X: ArrayLike) -> Floats:
+    """In single precision, which halves the time and is ample for centred values."""
+    return cast(Floats, np.asarray(X, np.float32))
 
 
 def _log_likelihood(spectra: Floats, power: Floats, counts: Ints) -> Floats:
@@ -155,15 +167,15 @@ def fast_length(n: int) -> int:
     return n if n < 1000 else int(prev_fast_len(int(n), real=True))
 
 
-def cosine_coefficients(centred: Floats) -> Floats:
+def cosine_coefficients(centred: ArrayLike) -> Floats:
     """Those of the frequencies πi/n, i = 1, ..., n − 1. The mean, at i = 0, is left out."""
-    return np.asarray(dct(centred.astype(np.float32, copy=False), axis=0, norm="ortho")[1:])
+    return np.asarray(dct(single(centred), axis=0, norm="ortho")[1:])
 
 
 def step_coefficients(n: int, k: int) -> Floats:
     """`cosine_coefficients` of k zeros followed by n − k ones."""
     frequencies = np.pi * np.arange(1, n) / n
-    return np.asarray(-np.sin(k * frequencies) / np.sin(frequencies / 2) / np.sqrt(2 * n))
+    return single(-np.sin(k * frequencies) / np.sin(frequencies / 2) / np.sqrt(2 * n))
 
 
 @lru_cache(maxsize=8)

@@ -21,19 +21,10 @@ class Step:
         start, stop = (start + spare, stop) if 2 * location > start + stop else (start, stop - spare)
         n, sums = stop - start, model.library.band_sums
         data = cosine_coefficients(model.centred(model.robust[start:stop]))
-        step, line = (
-            step_coefficients(n, location - start).astype(np.float32),
-            cosine_coefficients(np.arange(n)),
-        )
+        step, line = step_coefficients(n, location - start)[:, None], cosine_coefficients(np.arange(n))[:, None]
         line /= np.linalg.norm(line)
-        self.power = sums(step**2)
-        self._sums = (
-            sums(data * step[:, None]),
-            sums(data * line[:, None]),
-            self.power[:, None],
-            sums(step * line)[:, None],
-            sums(line**2)[:, None],
-        )
+        shapes = sums(np.hstack([step**2, step * line, line**2]))
+        self.power, self._sums = shapes[:, 0], [sums(data * step), sums(data * line), *shapes.T[:, :, None]]
         self._lowest = model.library.bands(n)[[0, min(2, n - 2)]]
 
         # Welch's variance of the shift, over what an even variance and no gaps would give.
@@ -82,10 +73,9 @@ class Step:
         # An uneven variance is known only from a window, as if with twice its rows as degrees of freedom.
         kurtosis = model.kurtosis / rows + 3 * model.unevenness / np.maximum(rows, VOLATILITY_ROWS)
         dof = 4 + 6 / np.maximum(kurtosis, 1e-9)
+        converted = (dof + 1) * np.log1p(squares / (dof - 2))
         # A column with no value on one side gets the mean of a χ², and so counts neither way.
-        return np.where(
-            np.isinf(self.variance_ratio), 1.0, np.minimum(squares, (dof + 1) * np.log1p(squares / (dof - 2)))
-        )
+        return np.where(np.isinf(self.variance_ratio), 1.0, np.minimum(squares, converted))
 
     def changed_series(self) -> Ints:
         """The series whose shift stands out, clearest first: net of the factors, unless those moved too."""
