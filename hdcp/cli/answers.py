@@ -15,7 +15,6 @@ from hdcp.results.test import ChangeTestResult
 
 _MOST_NAMES = 6
 _MOST_PARAGRAPHS = 10
-_SHOWN = ["location", "ci_low", "ci_high", "pvalue", "effect_size", "moved"]
 
 
 def what_was_read(panel: pd.DataFrame, data: pd.DataFrame) -> str:
@@ -45,7 +44,7 @@ def _test_lines(result: ChangeTestResult, alpha: float) -> list[str]:
 def _change_lines(found: Segmentation) -> list[str]:
     index, count = found.data.index, len(found.changes)
     lines = [f"{changes_text(count)} found in {len(index)} rows ({found.method})."]
-    changes = found.changes.reindex(columns=_SHOWN).to_dict("records")
+    changes = found.changes.to_dict("records")
     if count > _MOST_PARAGRAPHS:
         return [*lines, "", pd.DataFrame([_table_row(index, one) for one in changes]).to_string(index=False)]
     for change, (_, shift) in zip(changes, found.shifts.iterrows(), strict=True):
