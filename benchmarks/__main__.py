@@ -23,7 +23,10 @@ TABLES = {
     "size": ("calibration", "calibration.permutation_size"),
     "serial": ("calibration", "calibration.serial_size"),
     "power": ("calibration", "calibration.power"),
-    "false-alarms": ("calibration", "calibration.false_alarms"),
+    "false-alarms": ("calibration", "detection.false_alarms"),
+    "false-rejections": ("calibration", "detection.false_rejections"),
+    "gaps": ("calibration", "detection.false_alarms_with_gaps"),
+    "f1": ("calibration", "detection.f1_scores"),
     "coverage": ("calibration", "calibration.coverage"),
     "planning": ("calibration", "planning.measure"),
 }

@@ -7,17 +7,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import peers
-from benchmarks.panels import NOISES, add_changes, noise
+from benchmarks.panels import NOISES, add_changes, f1_score, noise
 from hdcp.simulation import repeat
 
-T, D, N_CHANGES, PANELS, MARGIN = 300, 50, 3, 100, 5
+T, D, N_CHANGES, PANELS = 300, 50, 3, 100
 CHANGES = {"none": None, "sparse": (2, 1.5), "dense": (D, 2.0)}  # series that move, norm of each change
-
-
-def f1_score(found: list[int], true: list[int]) -> float:
-    """True changes are more than two margins apart, so no estimate can match two of them."""
-    hits = sum(any(abs(k - t) <= MARGIN for k in found) for t in true)
-    return 2 * hits / (len(found) + len(true))
 
 
 def methods_for(kind: str) -> dict[str, peers.Segmenter]:

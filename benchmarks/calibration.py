@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import hdcp
-from benchmarks.panels import NOISES, Floats, add_changes, autoregressive, factor_noise, noise
+from benchmarks.panels import Floats, add_changes, autoregressive, factor_noise, noise
 from hdcp.simulation import repeat
 
 REPS, ALPHA, T, D = 1000, 0.05, 100, 200
@@ -116,20 +116,6 @@ def power() -> pd.DataFrame:
             row[column] = rejection_rates(draw, {name: test}, 199, seed, reps)[name]
         rows.append(row)
     return pd.DataFrame(rows)
-
-
-def false_alarms() -> pd.DataFrame:
-    def rate(kind: str, shape: tuple[int, int], seed: int) -> float:
-        def alarms(rng: np.random.Generator) -> bool:
-            return bool(hdcp.detect(noise(rng, *shape, kind)).locations)
-
-        return float(np.mean(repeat(alarms, reps=REPS, rng=seed)))
-
-    shapes = [(T, D), (200, 5)]
-    rates = [
-        {f"T = {s[0]}, d = {s[1]}": rate(kind, s, seed) for s in shapes} for seed, kind in enumerate(NOISES)
-    ]
-    return pd.DataFrame(rates, NOISES).reset_index(names="Noise")
 
 
 def coverage() -> pd.DataFrame:

@@ -96,3 +96,9 @@ def add_changes(rng: np.random.Generator, X: Floats, count: int, n_moving: int, 
             rng.choice([-1, 1], n_moving) * norm / np.sqrt(n_moving)
         )
     return locations
+
+
+def f1_score(found: list[int], true: list[int], margin: int = 5) -> float:
+    """True changes are more than two margins apart, so no estimate can match two of them."""
+    hits = sum(any(abs(k - t) <= margin for k in found) for t in true)
+    return 2 * hits / (len(found) + len(true))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import ruptures
 from changeforest import Control, changeforest
-from skchange.detectors import SeededBinarySegmentation
+from skchange.detectors import PELT, SeededBinarySegmentation
 from skchange.interval_scorers import ESACScore
 from skchange.tuning import CalibratedDetectorFWER
 
@@ -29,6 +29,16 @@ def ruptures_binseg(X: Floats) -> list[int]:
     T, d = X.shape
     variance = np.mean(np.diff(X, axis=0) ** 2) / 2
     return ruptures.Binseg(model="l2").fit(X).predict(pen=np.log(T) * d * variance)[:-1]
+
+
+def ruptures_bic(standardised: Floats) -> list[int]:
+    """Schwarz's penalty for d means and a location, for series of unit variance."""
+    T, d = standardised.shape
+    return ruptures.Binseg(model="l2").fit(standardised).predict(pen=(d + 1) * np.log(T))[:-1]
+
+
+def skchange_pelt(standardised: Floats) -> list[int]:
+    return PELT().fit_predict(standardised).tolist()
 
 
 def skchange_esac(X: Floats, whole_length: bool = False) -> list[int]:

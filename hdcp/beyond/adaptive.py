@@ -27,6 +27,8 @@ from hdcp.results.test import ChangeTestResult, build_result
 
 _MOST_BLOCKS = 400  # finer than the peak of a CUSUM can tell apart
 _WORTH_REFINING = 0.05  # at a larger p-value there is no change to locate
+# A false change in the search makes the test reject, so the search gets less than the usual level.
+_SEARCH_LEVEL = 0.02
 _FEWEST_ROWS_OF_A_CHANGE = 5  # as in `detect`
 
 
@@ -87,7 +89,7 @@ def adaptive_test(
     check_count("n_resamples", n_resamples)
     data = prepare(X, direction, serial, season, nan_policy, _FEWEST_ROWS_OF_A_CHANGE)
     (T, d), generator = data.values.shape, np.random.default_rng(rng)
-    outcome = find_changes(data, Settings(generator)) if data.serial else Outcome([], [], False, [])
+    outcome = find_changes(data, Settings(generator, _SEARCH_LEVEL)) if data.serial else Outcome([], [], False, [])
     columns, n_factors = _white_columns(data, outcome.locations)
     parts = Parts(d, n_factors, len(data.directions))
     # A sum over the series is centred, and the dense one keeps the mean of one z², so that d = 1 is a CUSUM.
@@ -144,7 +146,11 @@ def _white_columns(data: Prepared, locations: list[int]) -> tuple[Floats, int]:
     """
     if data.serial:
         model = NoiseModel(data, locations)
-        factors, columns = model.factors, model.whiten(model.columns) / model.volatility.astype(float)
+        factors, columns = model.factors, model.whiten(model.columns).astype(float)
+        # The plain mean has the error of the loud rows, which would show as a level in the quiet ones.
+        weights = model.volatility**-2 * ~model.gaps
+        columns -= np.nansum(weights * columns, axis=0) / weights.sum(axis=0)
+        columns /= model.volatility
     else:
         factors, columns = separate_factors(data, [])
         columns -= observed_mean(columns)

@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from hdcp._segments import observed_mean, segment_means, segment_residuals
-from hdcp.beyond.cleaning import CLIP, bridge_gaps, seasonally_adjusted, volatility
+from hdcp.beyond.cleaning import CLIP, VOLATILITY_ROWS, bridge_gaps, seasonally_adjusted, volatility
 from hdcp.beyond.factors import FactorModel, fit_factors
 from hdcp.beyond.preparation import Prepared
 from hdcp.beyond.spectra import SMALLEST_VARIANCE, SpectralFit, library_for, single
@@ -45,6 +46,7 @@ class NoiseModel:
 
         self._powers: dict[tuple[int, int], Floats] = {}
         self.fit = self.fit_spectra(locations)
+        self.leakage = self.library.leakage(self.fit.spectra, self.T // len(lengths))
         # A short segment's mean feels values beyond the limit; under dependence it is the moves that count.
         tails, coloured = np.clip(residuals[1:] / self.limit[1:], -2, 2), ~self.fit.is_white
         if coloured.any():
@@ -111,7 +113,7 @@ def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel,
 
 
 def _fit_factors(residuals: Floats, locations: list[int], serial: bool) -> FactorModel:
-    """Independent but persistent series look correlated, so the factors are those of the innovations."""
+    """Independent series look correlated if they persist or get louder together, so both are taken out."""
     T, lengths = len(residuals), np.diff([0, *locations, len(residuals)])
     # Means and loadings take up degrees of freedom, and in a wide panel the least shortfall makes factors.
     correction = (T + _SPARE_DOF) / max(T - len(lengths), 1)
@@ -121,10 +123,9 @@ def _fit_factors(residuals: Floats, locations: list[int], serial: bool) -> Facto
         return factors
     library, pieces = library_for(T, serial), np.split(residuals / np.sqrt(variances), locations)
     fit = library.fit(np.sum([library.power(piece) for piece in pieces], axis=0), lengths)
-    if fit.is_white.all():
-        return factors
     white = np.vstack([library.filter(piece, fit.spectra**-0.5) for piece in pieces])
-    white *= np.sqrt(variances)
+    sizes = uniform_filter1d(np.abs(white).mean(axis=1, keepdims=True), VOLATILITY_ROWS, axis=0)
+    white *= np.sqrt(variances) * (sizes.mean() / np.maximum(sizes, sizes.mean() / 10))
     of_innovations = fit_factors(white, np.maximum(pooled_variance(white) * correction, _SMALLEST_SHARE))
     # Whitening can make factors too, by putting a factor's dependence down to the series.
     return min(of_innovations, factors, key=lambda model: len(model.strengths))

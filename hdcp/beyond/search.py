@@ -71,7 +71,9 @@ def find_changes(data: Prepared, settings: Settings) -> Outcome:
             break  # the extension has added nothing
         if lead >= 0:
             outcomes.append(current.outcome(kept, lead))
-            if (proposed := sorted(kept + further_proposals(current.model, kept, current.parts, block))) == kept:
+            if (
+                proposed := sorted(kept + further_proposals(current.model, kept, current.parts, block))
+            ) == kept:
                 break
         del current  # its arrays are as large as the panel
     return outcomes[-1]

@@ -22,6 +22,8 @@ _WHITE_PRIOR = 0.9
 _POOLING_STEPS, _MOST_SERIES_POOLED = 5, 500
 # In cosine coefficients: as many as estimate a spectrum to within the 25% that the library is off by.
 _TRUST_IN_LIBRARY = 30
+# Chosen by simulation, so that z² has the mean 1 under ARMA noise, drift and random walks.
+_LEAKAGE, _MOST_LEAKAGE = 1.5, 0.2
 # The columns have noise of variance about 1. One with less than this has none, but for rounding.
 SMALLEST_VARIANCE = 1e-4
 
@@ -106,6 +108,14 @@ class Library:
             chances /= chances.sum(axis=0)
             prior = own + (chances.sum(axis=1, keepdims=True) - chances)
         return np.asarray(prior)
+
+    def leakage(self, spectra: Floats, n: int) -> Floats:
+        """The share of their slow variation that segments of n rows hide, about 1.5 times memory over n.
+
+        A cosine transform mirrors a segment at its ends. The memory is 1/ω at which the spectrum has halved.
+        """
+        width = np.diff(self.edges) @ (spectra > spectra[self.bands(max(n, 2))[0]] / 2)
+        return np.asarray(np.minimum(_LEAKAGE / (width * n), _MOST_LEAKAGE) * (spectra != 1).any(axis=0))
 
     def filter(self, X: Floats, gains: Floats) -> Floats:
         """Centred ``X`` with each frequency multiplied by its band's row of ``gains``."""

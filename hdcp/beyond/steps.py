@@ -21,7 +21,10 @@ class Step:
         start, stop = (start + spare, stop) if 2 * location > start + stop else (start, stop - spare)
         n, sums = stop - start, model.library.band_sums
         data = cosine_coefficients(model.centred(model.robust[start:stop]))
-        step, line = step_coefficients(n, location - start)[:, None], cosine_coefficients(np.arange(n))[:, None]
+        step, line = (
+            step_coefficients(n, location - start)[:, None],
+            cosine_coefficients(np.arange(n))[:, None],
+        )
         line /= np.linalg.norm(line)
         shapes = sums(np.hstack([step**2, step * line, line**2]))
         self.power, self._sums = shapes[:, 0], [sums(data * step), sums(data * line), *shapes.T[:, :, None]]
@@ -36,7 +39,7 @@ class Step:
         ratio = np.maximum(ratio, np.maximum(before[-1], after[0]) * ~model.fit.is_white)
         # A fitted cycle and fitted factors take up noise, one degree of freedom for each phase or factor.
         ratio /= 1 - ((model.data.season or 1) - 1 + len(model.factors.strengths)) / model.T
-        self.variance_ratio = np.where(n1 * n2 > 0, ratio, np.inf)
+        self.variance_ratio = np.where(n1 * n2 > 0, ratio * (1 + model.leakage), np.inf)
 
     def information(self, fit: SpectralFit) -> Floats:
         """s′Σ⁻¹s: k(n − k)/n in white noise, and 1 in a random walk."""
