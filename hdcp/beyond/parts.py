@@ -52,7 +52,8 @@ class Parts:
             "factors": lambda: squares[..., d:m] @ ones[d:],
             "direction": lambda: squares[..., m:].max(axis=-1),
         }
-        return np.stack([statistic[name]() for name in self.names], axis=-1)
+        # Stacked along the first axis in memory, where reducing over so few is fast.
+        return np.moveaxis(np.stack([statistic[name]() for name in self.names]), 0, -1)
 
     @cached_property
     def moments(self) -> Floats:

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from hdcp._segments import observed_mean
+from hdcp.beyond.autoregression import prewhiten
 from hdcp.beyond.location import step_squares
 from hdcp.beyond.noise_model import NoiseModel, separate_factors
 from hdcp.beyond.parts import Parts
@@ -48,7 +49,8 @@ def further_proposals(model: NoiseModel, locations: list[int], parts: Parts, blo
     """In each segment, the best window of the innovations and the best step under the fitted spectra."""
     size, found = model.data.min_size, []
     for start, stop in pairwise([0, *locations, model.T]):
-        cuts, n = _best_window(model.innovations[start:stop], parts, block, size, model.T), stop - start
+        rows = prewhiten(model.centred(model.robust[start:stop]), model.correlation) / model.volatility[start:stop]
+        cuts, n = _best_window(rows, parts, block, size, model.T), stop - start
         if n >= 2 * size and not model.fit.is_white.all():
             k = np.arange(size, n - size + 1)
             squares, information = step_squares(model, start, stop, model.robust[start:stop])

@@ -1,5 +1,6 @@
 """The search behind `detect`: propose too many changes, then keep those that the noise cannot explain."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from hdcp.core.types import Floats, Ints
 
 # Bounds on the work: a simulated panel seldom needs a third extension, or a tenth fit of the noise.
 _MOST_EXTENSIONS, _MOST_FITS = 3, 20
+_ROWS_PER_SPARE_CHANGE = 1000  # a change at the threshold then alters the variance by a few per cent at most
 # Permutations come in batches. Evidence e¹⁰ times rarer than any so far needs no more of them.
 _BATCH, _OVERWHELMING = 10, 10.0
 # The log odds that each change must gain over noise refitted without it. Chosen by simulation: at 1.5, one
@@ -63,17 +65,18 @@ def find_changes(data: Prepared, settings: Settings) -> Outcome:
         tried.append(proposed)
         current = Round(NoiseModel(data, proposed), settings, block)
         kept = current.prune(current.refine(current.prune(proposed)))
+        # In long white noise, a few changes more or fewer hardly alter the fit.
+        slack = current.T // _ROWS_PER_SPARE_CHANGE * current.model.fit.is_white.all()
         is_stuck = kept in tried or len(tried) > _MOST_FITS
-        has_settled = len(kept) == len(proposed) and (is_stuck or current.covers(kept, proposed))
+        has_settled = len(proposed) - len(kept) <= slack and (is_stuck or current.covers(kept, proposed))
         lead, fewer = current.lead(kept) if has_settled else (-np.inf, kept)
         proposed = kept if lead >= 0 else fewer
         if outcomes and len(proposed) <= len(outcomes[-1].findings):
             break  # the extension has added nothing
         if lead >= 0:
             outcomes.append(current.outcome(kept, lead))
-            if (
-                proposed := sorted(kept + further_proposals(current.model, kept, current.parts, block))
-            ) == kept:
+            proposed = sorted(kept + further_proposals(current.model, kept, current.parts, block))
+            if len(current.prune(proposed) if len(proposed) - len(kept) <= slack else proposed) <= len(kept):
                 break
         del current  # its arrays are as large as the panel
     return outcomes[-1]
@@ -152,9 +155,9 @@ class Round:
         return cuts[1:-1]
 
     def covers(self, locations: list[int], earlier: list[int]) -> bool:
-        """Whether each earlier location lies in its change's interval, so that a refit would alter little."""
+        """Whether each change's interval holds an earlier location, so that a refit would alter little."""
         found = [self.locate([0, *locations, self.T], i + 1) for i in range(len(locations))]
-        return all(place.low <= k <= place.high for place, k in zip(found, earlier, strict=True))
+        return all(bisect_left(earlier, place.low) < bisect_right(earlier, place.high) for place in found)
 
     def lead(self, locations: list[int]) -> tuple[float, list[int]]:
         """The log odds by which these changes beat fewer changes in noise refitted to them; and the fewer.
@@ -162,7 +165,7 @@ class Round:
         A staircase can make drift look white, and then each of its steps is significant. So the changes are
         dropped, weakest first, and the likelihood lost is set against the prices saved.
         """
-        cuts, fit, lead, least = [0, *locations, self.T], self.model.fit, 0.0, np.inf
+        cuts, fit, lead, least = [0, *locations, self.T], self.model.fit_spectra(locations), 0.0, np.inf
         # The last condition ends the work once no saving could use up the lead.
         while len(cuts) > 2 and 0 <= lead <= _CLEAR_LEAD + 3 * _PRICE * (len(cuts) - 2):
             strengths = [self.strength(self.step(cuts, i), fit) for i in range(1, len(cuts) - 1)]

@@ -47,8 +47,10 @@ class Step:
 
     def shift(self, fit: SpectralFit) -> tuple[Floats, Floats]:
         """Each column's shift and its standard error."""
+        # A random walk's spectrum is 9 times as high at the first frequency as at the third; a trend's more.
+        first, third = fit.spectra[self._lowest]
         sums = [(bands / fit.spectra).sum(axis=0) for bands in self._sums]
-        score, information = _net_of_line(sums, fit.spectra[self._lowest])
+        score, information = _net_of_line(sums, first - 9 * third)
         return score / information, np.sqrt(fit.variances * self.variance_ratio / information)
 
     def squares(self, fit: SpectralFit) -> Floats:
@@ -64,8 +66,8 @@ class Step:
         """
         logs = []
         for fit, sign in ((with_step, 1), (without, -1)):
-            precision, lowest = 1 / fit.candidates, fit.candidates.T[self._lowest, :, None]
-            score, information = _net_of_line([precision @ bands for bands in self._sums], lowest)
+            precision, (first, third) = 1 / fit.candidates, fit.candidates.T[self._lowest, :, None]
+            score, information = _net_of_line([precision @ bands for bands in self._sums], first - third)
             change = np.maximum(sign * score**2 / information / (precision @ fit.power), 1e-6 - 1)
             logs.append(log_sum_exp(fit.log_chances - fit.dof / 2 * np.log1p(change) / self.variance_ratio))
         return self._with_normal_tails(logs[1] - logs[0], with_step)
@@ -96,13 +98,13 @@ class Step:
         return self.model.data.kept[discoveries(z, self.model.fit.dof)]
 
 
-def _net_of_line(sums: list[Floats], lowest: Floats) -> tuple[Floats, Floats]:
+def _net_of_line(sums: list[Floats], rise: Floats) -> tuple[Floats, Floats]:
     """s′Σ⁻¹x and s′Σ⁻¹s once Σ also holds a straight line l of random slope, by Woodbury's identity.
 
-    ``sums`` are the products sx, lx, ss, sl and ll under Σ⁻¹. The line's variance is the rise of the spectrum
-    from its third frequency to its first, ``lowest``, so white noise and short memory have next to none.
+    ``sums`` are the products sx, lx, ss, sl and ll under Σ⁻¹. The line's variance is the ``rise`` of the
+    spectrum at the lowest frequency, so white noise and short memory have next to none.
     """
     sx, lx, ss, sl, ll = sums
-    variance = np.maximum(lowest[0] - lowest[1], 0)
+    variance = np.maximum(rise, 0)
     weight = sl * variance / (1 + variance * ll)
     return sx - weight * lx, np.maximum(ss - weight * sl, 1e-6 * ss)
