@@ -15,9 +15,9 @@ from scipy.fft import dct, idct, prev_fast_len
 from hdcp.core.types import Floats, Ints
 
 WHITE = 0  # its place in the library
-# The prior chance of white noise. Chosen by simulation with one series: more admits false changes under
-# short memory, and less costs power under white noise.
-_WHITE_PRIOR = 0.9
+# Of white noise, AR(1) and the four other families. Chosen by simulation with one series: less for AR(1)
+# admits false changes in short series, and more for the others costs power under white noise.
+_PRIOR = (0.5, 0.4, 0.025, 0.025, 0.025, 0.025)
 # Pooling has settled by then in simulated panels, and more series than this do not change the weights.
 _POOLING_STEPS, _MOST_SERIES_POOLED = 5, 500
 # In cosine coefficients: as many as estimate a spectrum to within the 25% that the library is off by.
@@ -190,7 +190,7 @@ def step_coefficients(n: int, k: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def library_for(T: int, serial: bool) -> Library:
-    """White noise and, if ``serial``, four families that share the rest of the prior equally."""
+    """White noise and, if ``serial``, five families of dependent noise."""
     if not serial:
         return Library(np.array([0, np.pi]), np.ones((1, 1)), np.ones(1))
     # Four bands to an octave, and none wider than π/16.
@@ -207,8 +207,9 @@ def library_for(T: int, serial: bool) -> Library:
     correlations = np.sin(np.pi / 2 * np.arange(-40, 50) / 50)
     corners = 4 * 2 ** -np.arange(0, np.log2(T), 0.5)  # frequencies at which a spectrum bends
     families = [
-        [autoregression(first) for first in correlations if first]
-        + [autoregression(a, b) for a in correlations[16::8] for b in (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)],
+        [np.ones_like(walk)],
+        [autoregression(first) for first in correlations if first],
+        [autoregression(a, b) for a in correlations[16::8] for b in (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)],
         # ARMA(1, 1): white noise plus an AR(1) series or a random walk.
         [(1 + a**2 * walk) / (1 + b**2 * walk) for a in corners for b in (*corners[2::2], 0) if b < a],
         [walk**memory for memory in np.arange(1, 11) / 10],
@@ -220,7 +221,7 @@ def library_for(T: int, serial: bool) -> Library:
             for a in corners[2::2]
         ],
     ]
-    logs = np.log(np.vstack([np.ones_like(walk), *families]))
+    logs = np.log(np.vstack(families))
     logs -= np.average(logs, axis=1, weights=np.diff(edges), keepdims=True)
-    shares = [np.full(len(family), (1 - _WHITE_PRIOR) / len(families) / len(family)) for family in families]
-    return Library(np.append(0, edges[1:]), np.exp(logs), np.concatenate([[_WHITE_PRIOR], *shares]))
+    prior = [share / len(family) for share, family in zip(_PRIOR, families, strict=True) for _ in family]
+    return Library(np.append(0, edges[1:]), np.exp(logs), np.array(prior))
