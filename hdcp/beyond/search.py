@@ -24,7 +24,7 @@ _ROWS_PER_SPARE_CHANGE = 1000  # a change at the threshold then alters the varia
 _BATCH, _OVERWHELMING = 10, 10.0
 # The log odds that each change must gain over noise refitted without it. Chosen by simulation: at 1.5, one
 # random walk among 40 white series gave 9% false alarms; above 2, faint changes in white noise were lost.
-_PRICE = 1.8
+_PRICE = 1.9
 # Changes that lead by less than this over √d get a warning: few series tell steps from drift least well.
 # Chosen by simulation, so that clear steps seldom get it and most false changes in five series do.
 _CLEAR_LEAD = 4.0

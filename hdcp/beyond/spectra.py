@@ -20,6 +20,7 @@ WHITE = 0  # its place in the library
 _PRIOR = (0.5, 0.4, 0.025, 0.025, 0.025, 0.025)
 # Pooling has settled by then in simulated panels, and more series than this do not change the weights.
 _POOLING_STEPS, _MOST_SERIES_POOLED = 5, 500
+_LARGEST_MISFIT = 5  # in log likelihood; a series' true spectrum is seldom further from its best
 # In cosine coefficients: as many as estimate a spectrum to within the 25% that the library is off by.
 _TRUST_IN_LIBRARY = 30
 # Chosen by simulation, so that z² has the mean 1 under ARMA noise, drift and random walks.
@@ -101,7 +102,8 @@ class Library:
     def _pooled_prior(self, log_likelihood: Floats) -> Floats:
         """For each series, the library's prior, which counts as one series, plus the others' posteriors."""
         likelihood, own = np.exp(np.maximum(log_likelihood, -100)), self.prior[:, None]
-        shared = np.log(own) + log_likelihood.sum(axis=1, keepdims=True)  # to start, all have one spectrum
+        # To start, all share one spectrum. A few series unlike the rest must not choose it.
+        shared = np.log(own) + np.maximum(log_likelihood, -_LARGEST_MISFIT).sum(axis=1, keepdims=True)
         prior = own + (likelihood.shape[1] - 1) * np.exp(shared - log_sum_exp(shared))
         for _ in range(_POOLING_STEPS):
             chances = prior * likelihood

@@ -77,9 +77,6 @@ class Step:
         rows, model = self.information(fit), self.model
         # An uneven variance is known only from a window, as if with twice its rows as degrees of freedom.
         kurtosis = model.kurtosis / rows + 3 * model.unevenness / np.maximum(rows, VOLATILITY_ROWS)
-        if not fit.is_white.all():  # an uncertain spectrum is an uncertain variance
-            logs, chances = np.log((1 / fit.candidates) @ self.power), np.exp(fit.log_chances)
-            kurtosis += 3 * (logs**2 @ chances - (logs @ chances) ** 2) * ~fit.is_white
         dof = 4 + 6 / np.maximum(kurtosis, 1e-9)
         converted = (dof + 1) * np.log1p(squares / (dof - 2))
         # A column with no value on one side gets the mean of a χ², and so counts neither way.
