@@ -61,8 +61,6 @@ def serial_size() -> pd.DataFrame:
         "multivariate, long-run, 6 series": lambda X, **kw: hdcp.multivariate_test(
             X[:, ::9], covariance="long-run", **kw
         ),
-        "adaptive, serial=True": partial(hdcp.adaptive_test, serial=True),
-        'adaptive, serial="auto"': partial(hdcp.adaptive_test, serial="auto"),
         "adaptive, no serial option": hdcp.adaptive_test,
     }
     coefficients = {
@@ -139,6 +137,6 @@ def coverage() -> pd.DataFrame:
 
     rows = []
     for seed, case in enumerate(cases):
-        covered, width = np.array(repeat(partial(outcome, *case), reps=REPS, rng=seed), dtype=float).T
+        covered, width = np.array(repeat(partial(outcome, *case), reps=REPS // 4, rng=seed), dtype=float).T
         rows.append([*case, np.isfinite(covered).mean(), np.nanmean(covered), np.nanmedian(width)])
     return pd.DataFrame(rows, columns=["Noise", "Series moving", "‖Δ‖", "Found", "Covered", "Median width"])

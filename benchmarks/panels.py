@@ -69,6 +69,7 @@ GROUPS: dict[str, dict[str, Callable[[np.random.Generator, int, int], Floats]]] 
     "Short memory": {
         "AR(2)": _ar2,
         "ARMA(1,1)": partial(_filtered, ma=[1, -0.5], ar=[1, -0.85]),
+        "AR(1) factor": lambda rng, T, d: _white(rng, T, d) + _filtered(rng, T, 1, [1], [1, -0.7]),
         "AR(2) and a factor": lambda rng, T, d: _ar2(rng, T, d) + _filtered(rng, T, 1, [1], [1, -0.7]),
     },
     "Slow": {

@@ -89,7 +89,9 @@ def adaptive_test(
     check_count("n_resamples", n_resamples)
     data = prepare(X, direction, serial, season, nan_policy, _FEWEST_ROWS_OF_A_CHANGE)
     (T, d), generator = data.values.shape, np.random.default_rng(rng)
-    outcome = find_changes(data, Settings(generator, _SEARCH_LEVEL)) if data.serial else Outcome([], [], False, [])
+    outcome = (
+        find_changes(data, Settings(generator, _SEARCH_LEVEL)) if data.serial else Outcome([], [], False, [])
+    )
     columns, n_factors = _white_columns(data, outcome.locations)
     parts = Parts(d, n_factors, len(data.directions))
     # A sum over the series is centred, and the dense one keeps the mean of one z², so that d = 1 is a CUSUM.

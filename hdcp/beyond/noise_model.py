@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from hdcp._segments import observed_mean, segment_means, segment_residuals
+from hdcp._segments import observed_mean, segment_residuals
 from hdcp.beyond.cleaning import CLIP, VOLATILITY_ROWS, bridge_gaps, seasonally_adjusted, volatility
 from hdcp.beyond.factors import FactorModel, fit_factors
 from hdcp.beyond.preparation import Prepared
@@ -98,17 +99,21 @@ def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel,
             factors = _fit_factors(filled, locations, bool(data.serial))
             common = (filled / factors.scale) @ factors.directions @ factors.directions.T * factors.scale
             filled = common + bridge_gaps(residuals - common, correlation)
-        values = filled + np.repeat(segment_means(values, locations), np.diff([0, *locations, T]), axis=0)
+        # A series with no value in a segment keeps its level from a neighbouring one.
+        levels = pd.DataFrame(values - residuals).groupby(np.searchsorted(locations, range(T), "right"))
+        completed = filled + levels.transform("first").ffill().bfill().to_numpy()
+        values = np.where(np.isnan(values), common, values)  # a projection must not repeat a level's error
     else:
-        factors = _fit_factors(residuals, locations, bool(data.serial))
+        factors, completed = _fit_factors(residuals, locations, bool(data.serial)), values
     del residuals
-    columns = factors.separate(values)
+    columns = factors.separate(completed)
     if len(data.directions):
         projections = factors.solve(data.directions)
         projections /= np.linalg.norm(projections * factors.scale, axis=1, keepdims=True)
         columns = np.hstack([columns, values @ projections.T])
     if data.has_gaps:
-        columns[:, :d][np.isnan(data.values)] = np.nan
+        gaps = np.isnan(data.values)
+        columns[:, :d][gaps] = columns[gaps.all(axis=1)] = np.nan
     return factors, columns
 
 

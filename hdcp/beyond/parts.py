@@ -71,13 +71,14 @@ class Parts:
         }
         return np.array([moments[name] for name in self.names]).T
 
-    def evidence(self, squares: Floats) -> Floats:
-        """About −log p for the part that gives most: from ``(..., columns)`` to ``(...)``."""
-        return self.evidence_of(self.statistics(squares))
+    def evidence(self, statistics: Floats, *, as_likelihood: bool = False) -> Floats:
+        """About −log p for the part that gives most, under the gamma law with its `moments`.
 
-    def evidence_of(self, statistics: Floats) -> Floats:
-        """By Chernoff's bound for the gamma law with each statistic's `moments`."""
+        The leading term alone, Chernoff's exponent, is a log likelihood ratio against no change.
+        """
         mean, variance, count = self.moments
-        ratio = np.maximum(statistics / mean, 1)
-        each = mean**2 / variance * (ratio - 1 - np.log(ratio))
-        return np.asarray((each + np.log(self.shares / self.shares.sum() / count)).max(axis=-1))
+        shape, excess = mean**2 / variance, np.maximum(statistics / mean - 1, 0)
+        each = shape * (excess - np.log1p(excess)) + np.log(self.shares / self.shares.sum() / count)
+        if not as_likelihood:
+            each += np.log1p(np.sqrt(2 * np.pi * shape) * excess)
+        return np.asarray(each.max(axis=-1))

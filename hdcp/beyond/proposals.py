@@ -16,7 +16,7 @@ from hdcp.core._running_sums import accumulate
 from hdcp.core.types import Floats
 
 # About the median of the largest evidence in a panel of white noise.
-_WORTH_PROPOSING = -1.0
+_WORTH_PROPOSING = 1.5
 _ROWS_FOR_A_QUANTILE = 1000  # enough to know it within 4%
 
 
@@ -49,13 +49,18 @@ def further_proposals(model: NoiseModel, locations: list[int], parts: Parts, blo
     """In each segment, the best window of the innovations and the best step under the fitted spectra."""
     size, found = model.data.min_size, []
     for start, stop in pairwise([0, *locations, model.T]):
-        rows = prewhiten(model.centred(model.robust[start:stop]), model.correlation) / model.volatility[start:stop]
+        rows = (
+            prewhiten(model.centred(model.robust[start:stop]), model.correlation)
+            / model.volatility[start:stop]
+        )
         cuts, n = _best_window(rows, parts, block, size, model.T), stop - start
         if n >= 2 * size and not model.fit.is_white.all():
             k = np.arange(size, n - size + 1)
             squares, information = step_squares(model, start, stop, model.robust[start:stop])
             penalty = search_penalty(k * (n - k) / n, model.T, information[k - 1])
-            if (evidence := parts.evidence(squares[k - 1]) - penalty).max() > _WORTH_PROPOSING:
+            if (
+                evidence := parts.evidence(parts.statistics(squares[k - 1])) - penalty
+            ).max() > _WORTH_PROPOSING:
                 best = int(k[evidence.argmax()])
                 cuts = [best, *(cut for cut in cuts if abs(cut - best) >= size)]
         found += [start + cut for cut in cuts]
@@ -81,5 +86,5 @@ def _best_window(rows: Floats, parts: Parts, block: int, min_size: int, T: int) 
         k = np.arange(max(min_size, guess - reach), min(len(stretch) - min_size, guess + reach) + 1)
         sums = accumulate(stretch[: k[-1]] - stretch.mean(axis=0))[k - 1]
         squares = sums**2 / single(k * (1 - k / len(stretch)))[:, None]
-        cuts[i] = cuts[i - 1] + int(k[parts.evidence(squares).argmax()])
+        cuts[i] = cuts[i - 1] + int(k[parts.evidence(parts.statistics(squares)).argmax()])
     return cuts[1:-1]

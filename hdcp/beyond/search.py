@@ -12,7 +12,6 @@ from hdcp.beyond.parts import Parts
 from hdcp.beyond.permutation import permuted_statistics
 from hdcp.beyond.preparation import Prepared
 from hdcp.beyond.proposals import first_proposals, further_proposals
-from hdcp.beyond.spectra import SpectralFit
 from hdcp.beyond.steps import Step
 from hdcp.beyond.windows import default_block, scan, search_penalty, sum_rows
 from hdcp.core.types import Floats, Ints
@@ -22,9 +21,9 @@ _MOST_EXTENSIONS, _MOST_FITS = 3, 20
 _ROWS_PER_SPARE_CHANGE = 1000  # a change at the threshold then alters the variance by a few per cent at most
 # Permutations come in batches. Evidence e¹⁰ times rarer than any so far needs no more of them.
 _BATCH, _OVERWHELMING = 10, 10.0
-# The log odds that each change must gain over noise refitted without it. Chosen by simulation: at 1.5, one
-# random walk among 40 white series gave 9% false alarms; above 2, faint changes in white noise were lost.
-_PRICE = 1.9
+# The log odds that each change must gain over noise refitted without it. Chosen by simulation: less lets
+# one random walk among 40 white series raise false alarms, and more loses faint changes in white noise.
+_PRICE = 2.0
 # Changes that lead by less than this over √d get a warning: few series tell steps from drift least well.
 # Chosen by simulation, so that clear steps seldom get it and most false changes in five series do.
 _CLEAR_LEAD = 4.0
@@ -110,13 +109,13 @@ class Round:
             self._located.setdefault((key[0], found.median, key[2]), found)
         return self._located[key]
 
-    def strength(self, step: Step, fit: SpectralFit) -> float:
-        return float(self.parts.evidence(step.squares(fit)))
+    def log_odds(self, squares: Floats) -> float:
+        return float(self.parts.evidence(self.parts.statistics(squares), as_likelihood=True))
 
     def evidence(self, step: Step) -> float:
-        """Its `strength` under this round's noise, less the penalty for the search."""
+        """Under this round's noise, less the penalty for the search."""
         penalty = search_penalty(step.power.sum(), self.T, step.information(self.model.fit))
-        return self.strength(step, self.model.fit) - float(penalty)
+        return float(self.parts.evidence(self.parts.statistics(step.squares(self.model.fit))) - penalty)
 
     def pvalue(self, evidence: float) -> float:
         """The chance of as much evidence anywhere in permuted innovations.
@@ -168,15 +167,15 @@ class Round:
         cuts, fit, lead, least = [0, *locations, self.T], self.model.fit_spectra(locations), 0.0, np.inf
         # The last condition ends the work once no saving could use up the lead.
         while len(cuts) > 2 and 0 <= lead <= _CLEAR_LEAD + 3 * _PRICE * (len(cuts) - 2):
-            strengths = [self.strength(self.step(cuts, i), fit) for i in range(1, len(cuts) - 1)]
+            strengths = [self.log_odds(self.step(cuts, i).squares(fit)) for i in range(1, len(cuts) - 1)]
             # Ranking again after every change would take quadratic time.
             for k in np.take(cuts, 1 + np.argsort(strengths)[: -(-len(strengths) // 8)]):
                 step = self.step(cuts, cuts.index(k))
                 # The second end of a pulse is no change once the first has gone, and saves nothing.
-                saving = min(_PRICE, self.strength(step, self.model.fit))
+                saving = min(_PRICE, self.log_odds(step.squares(self.model.fit)))
                 cuts.remove(k)
                 earlier, fit = fit, self.model.fit_spectra(cuts[1:-1])
-                lead += float(self.parts.evidence(step.likelihood_ratios(earlier, fit))) - saving
+                lead += self.log_odds(step.likelihood_ratios(earlier, fit)) - saving
                 if (least := min(least, lead)) < 0:
                     break
         return least, cuts[1:-1]

@@ -75,5 +75,5 @@ def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float) -> Floats
         squares *= 1 / information[some, None]
         statistics.append(parts.statistics(squares))
     return np.asarray(
-        parts.evidence_of(np.concatenate(statistics, axis=-2)) - search_penalty(information, n_blocks)
+        parts.evidence(np.concatenate(statistics, axis=-2)) - search_penalty(information, n_blocks)
     )
