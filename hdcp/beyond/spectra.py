@@ -15,9 +15,9 @@ from scipy.fft import dct, idct, prev_fast_len
 from hdcp.core.types import Floats, Ints
 
 WHITE = 0  # its place in the library
-# Of white noise, AR(1) and the four other families. Chosen by simulation with one series: less for AR(1)
+# Of white noise, AR(1) and the five other families. Chosen by simulation with one series: less for AR(1)
 # admits false changes in short series, and more for the others costs power under white noise.
-_PRIOR = (0.5, 0.4, 0.025, 0.025, 0.025, 0.025)
+_PRIOR = (0.5, 0.375, 0.025, 0.025, 0.025, 0.025, 0.025)
 # Pooling has settled by then in simulated panels, and more series than this do not change the weights.
 _POOLING_STEPS, _MOST_SERIES_POOLED = 5, 500
 _LARGEST_MISFIT = 5  # in log likelihood; a series' true spectrum is seldom further from its best
@@ -192,18 +192,17 @@ def step_coefficients(n: int, k: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def library_for(T: int, serial: bool) -> Library:
-    """White noise and, if ``serial``, five families of dependent noise."""
+    """White noise and, if ``serial``, six families of dependent noise."""
     if not serial:
         return Library(np.array([0, np.pi]), np.ones((1, 1)), np.ones(1))
     # Four bands to an octave, and none wider than π/16.
     low = np.pi / 4 * 2 ** -np.arange(0.25, np.log2(T / 4) + 0.25, 0.25)[::-1]
     edges = np.concatenate([low, np.linspace(np.pi / 4, np.pi, 13)])
     frequency = np.sqrt(edges[:-1] * edges[1:])
-    walk = 1 / (2 * np.sin(frequency / 2)) ** 2
+    lag, walk = np.exp(1j * frequency), 1 / (2 * np.sin(frequency / 2)) ** 2
 
     def autoregression(first: float, second: float = 0.0) -> Floats:
         """From the first two partial autocorrelations."""
-        lag = np.exp(1j * frequency)
         return np.asarray(np.abs(1 - first * (1 - second) * lag - second * lag**2) ** -2)
 
     correlations = np.sin(np.pi / 2 * np.arange(-40, 50) / 50)
@@ -212,6 +211,8 @@ def library_for(T: int, serial: bool) -> Library:
         [np.ones_like(walk)],
         [autoregression(first) for first in correlations if first],
         [autoregression(a, b) for a in correlations[16::8] for b in (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)],
+        # A moving average, alone or of an AR(1) series.
+        [autoregression(a) / autoregression(-b) for a in (0, 0.5, 0.8) for b in (0.2, 0.4, 0.6, 0.8)],
         # ARMA(1, 1): white noise plus an AR(1) series or a random walk.
         [(1 + a**2 * walk) / (1 + b**2 * walk) for a in corners for b in (*corners[2::2], 0) if b < a],
         [walk**memory for memory in np.arange(1, 11) / 10],

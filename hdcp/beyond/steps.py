@@ -75,8 +75,8 @@ class Step:
     def _with_normal_tails(self, squares: Floats, fit: SpectralFit) -> Floats:
         """A z that rests on few rows has their heavy tails. Take it for a t, and convert."""
         rows, model = self.information(fit), self.model
-        # An uneven variance is known only from a window, as if with twice its rows as degrees of freedom.
-        kurtosis = model.kurtosis / rows + 3 * model.unevenness / np.maximum(rows, VOLATILITY_ROWS)
+        # An uneven variance is known only from a window, as if with 1.5 times its rows as degrees of freedom.
+        kurtosis = model.kurtosis / rows + 4 * model.unevenness / np.maximum(rows, VOLATILITY_ROWS)
         dof = 4 + 6 / np.maximum(kurtosis, 1e-9)
         converted = (dof + 1) * np.log1p(squares / (dof - 2))
         # A column with no value on one side gets the mean of a χ², and so counts neither way.
