@@ -105,7 +105,7 @@ def power() -> pd.DataFrame:
     for seed, (name, change, delta, phi, test, target) in enumerate(cases):
         row = {"Test": name, "Δ": change, "φ": phi, "Target": target}
         for column, multiple, reps in (
-            ("Power", 1, 2 * REPS),
+            ("Power", 1, REPS if name.startswith("adaptive") else 2 * REPS),
             ("at 2Δ", 2, 100),
             ("at 10Δ", 10, 100),
             ("at 1000Δ", 1000, 100),

@@ -7,7 +7,7 @@ from hdcp._segments import observed_mean, segment_residuals
 from hdcp.beyond.spectra import SMALLEST_VARIANCE
 from hdcp.core.types import Floats
 
-# In standard deviations. Clipping there costs normal noise 0.2% of its efficiency.
+# In standard deviations. Clipping there costs normal noise 0.1% of its efficiency.
 CLIP = 2.8
 # A month of trading days. Shorter windows are too noisy, and longer ones miss the bursts of GARCH noise.
 VOLATILITY_ROWS = 21

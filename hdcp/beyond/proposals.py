@@ -46,21 +46,18 @@ def first_proposals(data: Prepared, block: int) -> list[int]:
 
 
 def further_proposals(model: NoiseModel, locations: list[int], parts: Parts, block: int) -> list[int]:
-    """In each segment, the best window of the innovations and the best step under the fitted spectra."""
+    """In each segment, the best window of the AR(1) innovations and the best step under the fitted spectra."""
     size, found = model.data.min_size, []
     for start, stop in pairwise([0, *locations, model.T]):
-        rows = (
-            prewhiten(model.centred(model.robust[start:stop]), model.correlation)
-            / model.volatility[start:stop]
-        )
+        rows = prewhiten(model.centred(model.robust[start:stop]), model.correlation)
+        rows /= model.volatility[start:stop]
         cuts, n = _best_window(rows, parts, block, size, model.T), stop - start
         if n >= 2 * size and not model.fit.is_white.all():
             k = np.arange(size, n - size + 1)
             squares, information = step_squares(model, start, stop, model.robust[start:stop])
             penalty = search_penalty(k * (n - k) / n, model.T, information[k - 1])
-            if (
-                evidence := parts.evidence(parts.statistics(squares[k - 1])) - penalty
-            ).max() > _WORTH_PROPOSING:
+            evidence = parts.evidence(parts.statistics(squares[k - 1])) - penalty
+            if evidence.max() > _WORTH_PROPOSING:
                 best = int(k[evidence.argmax()])
                 cuts = [best, *(cut for cut in cuts if abs(cut - best) >= size)]
         found += [start + cut for cut in cuts]

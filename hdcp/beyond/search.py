@@ -24,6 +24,8 @@ _BATCH, _OVERWHELMING = 10, 10.0
 # The log odds that each change must gain over noise refitted without it. Chosen by simulation: less lets
 # one random walk among 40 white series raise false alarms, and more loses faint changes in white noise.
 _PRICE = 2.0
+# More if the noise is dependent even with the changes: ARMA noise in five series alarmed too often without.
+_PRICE_OF_DEPENDENCE = 0.7
 # Changes that lead by less than this over √d get a warning: few series tell steps from drift least well.
 # Chosen by simulation, so that clear steps seldom get it and most false changes in five series do.
 _CLEAR_LEAD = 4.0
@@ -165,14 +167,15 @@ class Round:
         dropped, weakest first, and the likelihood lost is set against the prices saved.
         """
         cuts, fit, lead, least = [0, *locations, self.T], self.model.fit_spectra(locations), 0.0, np.inf
+        price = _PRICE + _PRICE_OF_DEPENDENCE * float(np.mean(~fit.is_white))
         # The last condition ends the work once no saving could use up the lead.
-        while len(cuts) > 2 and 0 <= lead <= _CLEAR_LEAD + 3 * _PRICE * (len(cuts) - 2):
+        while len(cuts) > 2 and 0 <= lead <= _CLEAR_LEAD + 3 * price * (len(cuts) - 2):
             strengths = [self.log_odds(self.step(cuts, i).squares(fit)) for i in range(1, len(cuts) - 1)]
             # Ranking again after every change would take quadratic time.
             for k in np.take(cuts, 1 + np.argsort(strengths)[: -(-len(strengths) // 8)]):
                 step = self.step(cuts, cuts.index(k))
                 # The second end of a pulse is no change once the first has gone, and saves nothing.
-                saving = min(_PRICE, self.log_odds(step.squares(self.model.fit)))
+                saving = min(price, self.log_odds(step.squares(self.model.fit)))
                 cuts.remove(k)
                 earlier, fit = fit, self.model.fit_spectra(cuts[1:-1])
                 lead += self.log_odds(step.likelihood_ratios(earlier, fit)) - saving
