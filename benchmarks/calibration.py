@@ -117,7 +117,7 @@ def power() -> pd.DataFrame:
 
 
 def coverage() -> pd.DataFrame:
-    """One change, sized to be found in a little over 90% of panels; the nearest reported change counts."""
+    """One change, sized to be found in most panels; the nearest reported change counts."""
     cases = [
         ("independent", 1, 1.4),
         ("independent", D, 2.2),

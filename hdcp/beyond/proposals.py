@@ -46,7 +46,7 @@ def first_proposals(data: Prepared, block: int) -> list[int]:
 
 
 def further_proposals(model: NoiseModel, locations: list[int], parts: Parts, block: int) -> list[int]:
-    """In each segment, the best window of the AR(1) innovations and the best step under the fitted spectra."""
+    """In each segment, the best window of the AR(1) innovations and the best step under the spectra."""
     size, found = model.data.min_size, []
     for start, stop in pairwise([0, *locations, model.T]):
         rows = prewhiten(model.centred(model.robust[start:stop]), model.correlation)
