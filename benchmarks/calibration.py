@@ -91,19 +91,18 @@ def power() -> pd.DataFrame:
             0.05 * tilted,
             1,
             partial(hdcp.projection_test, direction=tilted, scale="factor"),
-            0.52,
         ),
-        ("panel, factor", "0.12a", 0.12 * ALTERNATING, 1, partial(hdcp.panel_test, scale="factor"), 0.78),
-        *(("adaptive", "0.12a", 0.12 * ALTERNATING, phi, adaptive, 0.65) for phi in (0, 1)),
-        *(("adaptive", "1.1 in one series", 1.1 * one, phi, adaptive, 0.65) for phi in (0, 1)),
-        ("adaptive", "±0.5 in ten series", 0.5 * ten, 0, adaptive, 0.65),
-        ("adaptive", "0.7·1", 0.7 * ONES, 1, adaptive, 0.65),
-        ("adaptive, direction 1", "0.05·1", 0.05 * ONES, 0, guided, 0.65),
-        ("adaptive, direction 1", "0.12a", 0.12 * ALTERNATING, 0, guided, 0.65),
+        ("panel, factor", "0.12a", 0.12 * ALTERNATING, 1, partial(hdcp.panel_test, scale="factor")),
+        *(("adaptive", "0.12a", 0.12 * ALTERNATING, phi, adaptive) for phi in (0, 1)),
+        *(("adaptive", "1.1 in one series", 1.1 * one, phi, adaptive) for phi in (0, 1)),
+        ("adaptive", "±0.5 in ten series", 0.5 * ten, 0, adaptive),
+        ("adaptive", "0.7·1", 0.7 * ONES, 1, adaptive),
+        ("adaptive, direction 1", "0.05·1", 0.05 * ONES, 0, guided),
+        ("adaptive, direction 1", "0.12a", 0.12 * ALTERNATING, 0, guided),
     ]
     rows = []
-    for seed, (name, change, delta, phi, test, target) in enumerate(cases):
-        row = {"Test": name, "Δ": change, "φ": phi, "Target": target}
+    for seed, (name, change, delta, phi, test) in enumerate(cases):
+        row = {"Test": name, "Δ": change, "φ": phi}
         for column, multiple, reps in (
             ("Power", 1, REPS if name.startswith("adaptive") else 2 * REPS),
             ("at 2Δ", 2, 100),

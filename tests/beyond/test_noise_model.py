@@ -104,7 +104,7 @@ def test_a_cycle_is_fitted_jointly_with_a_huge_step(rng):
 
 
 def test_volatility_follows_a_loud_spell_and_otherwise_stays_even(rng):
-    X = rng.standard_normal((2000, 2)) * [1, 5]
+    X = rng.standard_normal((2000, 3)) * [1, 5, 1]
     X[1000:, 0] *= 3
     found = volatility(X)
     assert [found[:1000, 0].mean(), found[1000:, 0].mean()] == pytest.approx([1, 3], rel=0.3)
