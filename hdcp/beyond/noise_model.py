@@ -16,7 +16,7 @@ from hdcp.core.variance import pooled_variance
 
 # Noise with less than this share of its series' variance is taken for rounding.
 _SMALLEST_SHARE = 1e-18
-# Gaps and factors are fitted in turn, and each turn leaves about the missing share of the error.
+# Gaps and factors are fitted in turn, and each turn leaves about the missing share of the loadings' error.
 _IMPUTATION_STEPS = 4
 _SPARE_DOF = 4  # for the loadings of that many factors
 _HUBER_STEPS = 2  # each leaves the clipped share of the error
@@ -97,8 +97,10 @@ def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel,
         filled = bridge_gaps(residuals, correlation)
         for _ in range(_IMPUTATION_STEPS):
             factors = _fit_factors(filled, locations, bool(data.serial))
-            common = (filled / factors.scale) @ factors.directions @ factors.directions.T * factors.scale
-            filled = common + bridge_gaps(residuals - common, correlation)
+            common = segment_residuals(_common_part(residuals, factors), locations)
+            # A series that starts late has seen only part of the factor, so its mean is taken net of it.
+            own = segment_residuals(values - common, locations)
+            residuals, filled = common + own, common + bridge_gaps(own, correlation)
         # A series with no value in a segment keeps its level from a neighbouring one.
         levels = pd.DataFrame(values - residuals).groupby(np.searchsorted(locations, range(T), "right"))
         completed = filled + levels.transform("first").ffill().bfill().to_numpy()
@@ -115,6 +117,14 @@ def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel,
         gaps = np.isnan(data.values)
         columns[:, :d][gaps] = columns[gaps.all(axis=1)] = np.nan
     return factors, columns
+
+
+def _common_part(residuals: Floats, factors: FactorModel) -> Floats:
+    """The factors' expected part in every series, given the values that each row has."""
+    V, observed = factors.directions, ~np.isnan(residuals)
+    precision = np.einsum("td,dk,dl->tkl", observed, V, V, optimize=True) + np.diag(1 / factors.strengths)
+    scores = np.linalg.solve(precision, (np.nan_to_num(residuals / factors.scale) @ V)[..., None])
+    return np.asarray(scores[..., 0] @ V.T * factors.scale)
 
 
 def _fit_factors(residuals: Floats, locations: list[int], serial: bool) -> FactorModel:

@@ -110,3 +110,12 @@ def test_volatility_follows_a_loud_spell_and_otherwise_stays_even(rng):
     assert [found[:1000, 0].mean(), found[1000:, 0].mean()] == pytest.approx([1, 3], rel=0.3)
     assert found[:, 1].mean() == pytest.approx(5, rel=0.05)
     assert found[:, 1].std() < 0.5
+
+
+def test_a_factor_is_taken_out_where_few_series_have_started():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((600, 12)) + 3 * rng.standard_normal((600, 1))
+    X[:300, 2:] = np.nan
+    own = NoiseModel(prepare(X, None, False, None, "omit", 5), []).columns[:, :2]
+    # Two series share the factor's estimate, so what is left of them is opposite. A leak would be common.
+    assert np.corrcoef(own[:300].T)[0, 1] < -0.7
