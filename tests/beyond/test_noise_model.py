@@ -6,7 +6,8 @@ from scipy import linalg, stats
 
 from benchmarks.panels import autoregressive, noise
 from hdcp.beyond.cleaning import bridge_gaps, seasonally_adjusted, volatility
-from hdcp.beyond.noise_model import NoiseModel
+from hdcp.beyond.factors import FactorModel
+from hdcp.beyond.noise_model import NoiseModel, _common_part
 from hdcp.beyond.parts import Parts
 from hdcp.beyond.preparation import prepare
 from hdcp.beyond.spectra import cosine_coefficients, library_for, step_coefficients
@@ -112,10 +113,15 @@ def test_volatility_follows_a_loud_spell_and_otherwise_stays_even(rng):
     assert found[:, 1].std() < 0.5
 
 
-def test_a_factor_is_taken_out_where_few_series_have_started():
+def test_the_common_part_is_the_normal_expectation_given_a_rows_values():
     rng = np.random.default_rng(0)
-    X = rng.standard_normal((600, 12)) + 3 * rng.standard_normal((600, 1))
-    X[:300, 2:] = np.nan
-    own = NoiseModel(prepare(X, None, False, None, "omit", 5), []).columns[:, :2]
-    # Two series share the factor's estimate, so what is left of them is opposite. A leak would be common.
-    assert np.corrcoef(own[:300].T)[0, 1] < -0.7
+    V, scale, strengths = (
+        np.linalg.qr(rng.standard_normal((6, 2)))[0],
+        np.arange(1.0, 7),
+        np.array([9.0, 4.0]),
+    )
+    row, seen = rng.standard_normal(6), np.array([True, False, False, True, True, False])
+    common = np.outer(scale, scale) * ((V * strengths) @ V.T)
+    expected = common[:, seen] @ np.linalg.solve((common + np.diag(scale**2))[seen][:, seen], row[seen])
+    found = _common_part(np.where(seen, row, np.nan)[None], FactorModel(scale, V, strengths))
+    np.testing.assert_allclose(found[0], expected)
