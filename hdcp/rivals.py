@@ -13,7 +13,7 @@ from hdcp._input.sample import Sample
 from hdcp._segments import standardised_cusum
 from hdcp.beyond.permutation import by_permutation
 from hdcp.core.cusum import cusum_of_centred
-from hdcp.core.location import first_maximiser
+from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats, Seed
 from hdcp.results.test import ChangeTestResult, build_result
 

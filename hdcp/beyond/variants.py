@@ -18,6 +18,7 @@ from hdcp.core.functionals import Form
 from hdcp.core.multivariate import multivariate_process
 from hdcp.core.panel import panel_process, standardise_squares
 from hdcp.core.projection import projection_process
+from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats, Seed
 from hdcp.core.variance import pooled_variance
 from hdcp.results.pvalue import PValue, by_limit_law
@@ -58,7 +59,7 @@ class Variant:
             )
         else:
             pvalue = by_limit_law(observed, form, shares=[share / m for share in shares])
-        best = int(statistics[pvalue.part].argmax())
+        best = int(first_maximiser(statistics[pvalue.part])) - 1
         return self._result("Projection test", pvalue, paths[pvalue.part, best], best if m > 1 else None)
 
     def permuted_panel_pvalue(self, process: Floats, variance: Any) -> PValue:

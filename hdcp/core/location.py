@@ -2,10 +2,8 @@
 
 import numpy as np
 
+from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats, Ints
-
-# Values this close, relatively, count as tied, so that rounding never picks the winner.
-_TIE_TOLERANCE = 1e-10
 
 
 def locate(process: Floats) -> Ints:
@@ -17,9 +15,3 @@ def locate_epidemic(U: Floats) -> tuple[Ints, Ints]:
     """The k₁ < k₂ ≤ T that maximise |U(k₂/T) − U(k₁/T)|: the highest point and the lowest."""
     high, low = first_maximiser(U), first_maximiser(-U)
     return np.minimum(high, low), np.maximum(high, low) + (high == low)  # a flat U gives the first pair
-
-
-def first_maximiser(values: Floats) -> Ints:
-    """The first k, counting from 1, at which the last axis is largest."""
-    top = values.max(axis=-1, keepdims=True)
-    return np.asarray((values >= top - _TIE_TOLERANCE * np.abs(top)).argmax(axis=-1) + 1)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hdcp.core.location import first_maximiser, locate_epidemic
+from hdcp.core.location import locate_epidemic
+from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Change, Floats, Ints, Variance
 
 # A noise-free step leaves no variance. This share of the pooled one keeps its statistic finite.

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hdcp._checks import DegenerateDataError, check_count, check_probability
 from hdcp._input.labelled import as_labelled
-from hdcp.core.location import first_maximiser
+from hdcp.core.ties import first_maximiser
 from hdcp.results.segmentation import Segmentation, build_segmentation
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hdcp.core.functionals import Form
+from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats
 from hdcp.limits.catalogue import law_of
 from hdcp.limits.simulated import Family
@@ -29,6 +30,6 @@ def by_limit_law(
     """From the limit law of the statistic. Several statistics share the level by Bonferroni's inequality."""
     law = law_of(form, family, d)
     pvalues = np.asarray(law.sf(observed)) / shares
-    part = int(pvalues.argmin())
+    part = int(first_maximiser(-pvalues)) - 1
     smallest = min(float(pvalues[part]), 1.0)
     return PValue(smallest, "asymptotic", law.floor / shares[part], part=part, n_parts=len(shares))

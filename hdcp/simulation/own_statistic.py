@@ -6,40 +6,55 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 
 from hdcp.beyond.permutation import EarlyStop, early_stop
+from hdcp.core.ties import exceeds
 from hdcp.core.types import Floats
 from hdcp.simulation.draws import Errors
 from hdcp.simulation.statistic import Statistic
 
-# What a study needs of each result: its decision at a level, its statistic, or its rank among other results.
-Wanted: TypeAlias = float | Literal["statistic", "rank"]
+# What a study needs of each result: its decision at a level, its statistic, its p-value, or its rank.
+Wanted: TypeAlias = float | Literal["statistic", "pvalue", "rank"]
+
+# A combined test has no one statistic to be ranked by. It gives this, and the study asks for its p-values.
+UNRANKED = float(np.finfo(float).min)
 
 
 class OwnStatistic(Statistic):
-    """The function returns a number or a test result. A p-value is negated, so that large means evidence."""
+    """The function returns a number or a test result. Large values mean evidence, as for any statistic."""
 
     def __init__(self, function: Callable[[Floats], Any], mu: Floats, wanted: Wanted) -> None:
         self.function, self.mu, self.wanted = function, mu, wanted
         self.settings = (id(function), mu.tobytes(), wanted)
-        self._may_stop_early = True
+        self._may_stop_early = wanted != "pvalue"
+        self._is_unranked = False
 
     def evaluate(self, peers: Sequence[Self], errors: Errors, shifts: Floats) -> Floats:
-        means = (self.mu + np.outer(errors.profile, shift) for shift in shifts)
-        # Permutation p-values tie. A tiny random number, the same with and without the change, orders them.
-        repetitions = list(zip(errors.values, 1e-9 * errors.draws.directions[:, 0], strict=True))
-        return np.array([[self._value(e + mean, jitter) for e, jitter in repetitions] for mean in means]).T
+        values = np.empty((len(errors.values), len(shifts)))
+        for column, shift in enumerate(shifts):
+            mean = self.mu + np.outer(errors.profile, shift)
+            for repetition, noise in enumerate(errors.values):
+                values[repetition, column] = self._value(noise + mean)
+        return values
 
     def critical_value(self, alpha: float) -> float:
-        return float(np.nextafter(-alpha, -1))  # so that p = alpha rejects
+        return 0.5  # a decision is 1 or 0
 
-    def _value(self, X: Floats, jitter: float) -> float:
+    def _value(self, X: Floats) -> float:
+        if self._is_unranked:
+            return UNRANKED
         result = self._result(X)
         if self.wanted == "rank" and getattr(result, "combined", False):
-            return -float(result.pvalue) * (1 + jitter)
-        if isinstance(self.wanted, str):
+            self._is_unranked = True
+            return UNRANKED
+        if self.wanted in ("statistic", "rank"):
             return float(getattr(result, "statistic", result))
         if not hasattr(result, "pvalue"):
             raise ValueError("A function that returns no p-value needs an entry in critical_values.")
-        return -float(result.pvalue)
+        pvalue = float(result.pvalue)
+        if np.isnan(pvalue):
+            return pvalue
+        if isinstance(self.wanted, str):
+            return -float(np.log(max(pvalue, np.finfo(float).tiny)))
+        return float(not exceeds(pvalue, self.wanted))
 
     def _result(self, X: Floats) -> Any:
         """Permutations stop early, unless the function does more with the p-value than return it."""

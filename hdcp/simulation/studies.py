@@ -12,7 +12,8 @@ from hdcp._checks import check_count, check_probability
 from hdcp.core.types import Floats, Seed
 from hdcp.simulation.draws import entropy_of, stream
 from hdcp.simulation.grid import Scenario, SharedWork
-from hdcp.simulation.own_statistic import OwnStatistic, Wanted
+from hdcp.simulation.own_statistic import UNRANKED, OwnStatistic, Wanted
+from hdcp.simulation.rates import rejection_rate, size_corrected_rate
 from hdcp.simulation.statistic import Statistic
 from hdcp.simulation.workers import map_repetitions
 from hdcp.theory import Model
@@ -63,9 +64,8 @@ def size(
     pandas.DataFrame
         The scenarios' labels, then ``test``, ``rate``, its standard error ``se``, and ``reps``.
     """
-    return _Study(reps, rng, n_jobs, batch_size, progress).rates(
-        grid, alpha, critical_values or {}, null=True
-    )
+    study = _Study(reps, entropy_of(rng), n_jobs, batch_size, progress)
+    return study.rates(grid, alpha, critical_values or {}, null=True)
 
 
 def power(
@@ -87,8 +87,9 @@ def power(
     size_corrected : bool
         If true, as in the paper, the critical value is the statistic's quantile on the same noise
         without the change, and ``se`` includes that quantile's error. With no change the rate is then
-        ``alpha`` exactly. A test that combines several statistics is ranked by its p-value. If false,
-        each test decides as it does in `size`.
+        ``alpha`` exactly, if ``alpha * reps`` is whole. A test that combines several statistics is ranked
+        by its p-value. Values that agree to ten digits are tied, and are ordered by their repetition. If
+        false, each test decides as it does in `size`.
     grid, reps, alpha, critical_values, rng, n_jobs, batch_size, progress
         As in `size`.
 
@@ -97,7 +98,7 @@ def power(
     pandas.DataFrame
         As from `size`.
     """
-    study = _Study(reps, rng, n_jobs, batch_size, progress)
+    study = _Study(reps, entropy_of(rng), n_jobs, batch_size, progress)
     if not size_corrected:
         return study.rates(grid, alpha, critical_values or {}, null=False)
     check_probability("alpha", alpha)
@@ -105,8 +106,7 @@ def power(
     if critical_values:
         raise ValueError("Size-corrected power finds its own critical values; pass size_corrected=False.")
     entries = _entries(grid, lambda name: "rank")
-    null, changed = study.simulate(entries, nulls=(True, False))
-    rates = [_size_corrected_rate(*pair, alpha) for pair in zip(null, changed, strict=True)]
+    rates = [size_corrected_rate(null, changed, alpha) for null, changed in study.rankable(entries)]
     return _table(entries, rates, reps)
 
 
@@ -132,7 +132,8 @@ def statistics(
         The scenarios' labels, then ``test``, ``rep`` and ``statistic``.
     """
     entries = _entries(grid, lambda name: "statistic")
-    (values,) = _Study(reps, rng, n_jobs, batch_size, progress).simulate(entries, nulls=(False,))
+    study = _Study(reps, entropy_of(rng), n_jobs, batch_size, progress)
+    (values,) = study.simulate(entries, nulls=(False,))
     table = pd.DataFrame([entry.labels for entry in entries]).loc[np.repeat(range(len(entries)), reps)]
     table = table.assign(rep=np.tile(range(reps), len(entries)), statistic=np.concatenate(values))
     return table.reset_index(drop=True)
@@ -187,10 +188,10 @@ def _entries(grid: _Grid, wanted: Callable[[str], Wanted]) -> list[_Entry]:
 
 @dataclass(frozen=True)
 class _Study:
-    """How to run the repetitions. The fields are as in `size`."""
+    """How to run the repetitions. ``entropy`` seeds them, and the other fields are as in `size`."""
 
     reps: int
-    rng: Seed
+    entropy: int
     n_jobs: int
     batch_size: int | None
     progress: bool | None
@@ -201,7 +202,7 @@ class _Study:
             check_count("batch_size", self.batch_size)
         work = SharedWork()
         columns = [[work.add(entry.model, entry.statistic, null=null) for entry in entries] for null in nulls]
-        task = partial(work.run, entropy_of(self.rng), batch_size=self.batch_size)
+        task = partial(work.run, self.entropy, batch_size=self.batch_size)
         # NumPy releases the interpreter lock, so threads suffice unless a user's Python runs on every panel.
         in_python = any(isinstance(entry.statistic, OwnStatistic) for entry in entries)
         prefer = "processes" if in_python else "threads"
@@ -210,6 +211,28 @@ class _Study:
             if np.isnan(values[:, its_columns]).any():
                 raise ValueError(f"The statistic is NaN in some repetitions of {entry.labels}.")
         return [[values[:, column] for column in some] for some in columns]
+
+    def rankable(self, entries: list[_Entry]) -> list[tuple[Floats, Floats]]:
+        """Each entry's values without and with its change, all on one scale.
+
+        A test that is a combined one in any repetition is ranked by its p-value in all of them.
+        """
+        pairs = list(zip(*self.simulate(entries, nulls=(True, False)), strict=True))
+        unranked = {
+            entry.statistic.settings
+            for entry, pair in zip(entries, pairs, strict=True)
+            if (np.concatenate(pair) == UNRANKED).any()
+        }
+        again = {
+            position: entry._replace(statistic=OwnStatistic(test.function, test.mu, "pvalue"))
+            for position, entry in enumerate(entries)
+            if isinstance(test := entry.statistic, OwnStatistic) and test.settings in unranked
+        }
+        if again:
+            nulls, changed = self.simulate(list(again.values()), nulls=(True, False))
+            for position, null, with_change in zip(again, nulls, changed, strict=True):
+                pairs[position] = (null, with_change)
+        return pairs
 
     def rates(self, grid: _Grid, alpha: float, given: Mapping[str, float], null: bool) -> pd.DataFrame:
         """How often each test exceeds its ``given`` critical value, or else its own."""
@@ -221,31 +244,10 @@ class _Study:
         one_of_each = {entry.statistic.settings: entry.statistic for entry in entries}
         own = {settings: statistic.critical_value(alpha) for settings, statistic in one_of_each.items()}
         critical = [given.get(entry.labels["test"], own[entry.statistic.settings]) for entry in entries]
-        rates = [_rejection_rate(*pair) for pair in zip(values, critical, strict=True)]
+        rates = [rejection_rate(*pair) for pair in zip(values, critical, strict=True)]
         return _table(entries, rates, self.reps)
 
 
 def _table(entries: list[_Entry], rates: list[tuple[float, float]], reps: int) -> pd.DataFrame:
     rate, se = zip(*rates, strict=True)
     return pd.DataFrame([entry.labels for entry in entries]).assign(rate=rate, se=se, reps=reps)
-
-
-def _rejection_rate(statistics: Floats, critical_value: float) -> tuple[float, float]:
-    rate = float(np.mean(statistics > critical_value))
-    return rate, float(np.sqrt(rate * (1 - rate) / len(statistics)))
-
-
-def _size_corrected_rate(null: Floats, changed: Floats, alpha: float) -> tuple[float, float]:
-    """Power at the null sample's upper ``alpha`` quantile; the two samples are paired by repetition.
-
-    To first order the error is the mean of 1{changed > c} − slope·1{null > c}, where the slope is that
-    of power against level. It is estimated between two levels either side of ``alpha``.
-    """
-    n = len(null)
-    reach = min(alpha, 1 - alpha) * min(0.8, 4 / n ** (1 / 3))
-    levels = np.array([alpha - reach, alpha, alpha + reach])
-    critical = np.sort(null)[n - 1 - np.floor(levels * n + 1e-9).astype(int)]
-    false, true = null[:, None] > critical, changed[:, None] > critical
-    sizes, powers = false.mean(axis=0), true.mean(axis=0)
-    slope = (powers[2] - powers[0]) / max(sizes[2] - sizes[0], 1 / n)
-    return float(powers[1]), float(np.std(true[:, 1] - slope * false[:, 1]) / np.sqrt(n))
