@@ -86,6 +86,15 @@ def rebuild_income(archive: zipfile.ZipFile, out: Path) -> None:
     print(f"Wrote {out / 'state_income.csv'}: {len(income)} years, {income.shape[1]} series")
 
 
+def rebuild_consumer_prices(out: Path) -> None:
+    from statsmodels.datasets import macrodata
+
+    quarters = macrodata.load_pandas().data
+    years = quarters.groupby(quarters["year"].astype(int))["cpi"].mean().rename("CPI")
+    years.to_csv(out / "consumer_prices.csv", index_label="Year", float_format="%.5f", lineterminator="\n")
+    print(f"Wrote {out / 'consumer_prices.csv'}: {len(years)} years")
+
+
 def write(closes: pd.DataFrame, names: dict[str, str], path: Path) -> None:
     # Indices are quoted to two decimals; the source's further digits are single-precision noise.
     closes[list(names)].rename(columns=names).to_csv(path, float_format="%.2f", lineterminator="\n")
@@ -95,7 +104,7 @@ def write(closes: pd.DataFrame, names: dict[str, str], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--wheel", type=Path, action="append", help="rebuild from this copy (default: download both)"
+        "--wheel", type=Path, action="append", help="rebuild from this copy (default: everything)"
     )
     parser.add_argument("--out", type=Path, default=Path(__file__).parent, help="default: beside this script")
     args = parser.parse_args()
@@ -106,6 +115,8 @@ def main() -> None:
                 args.out.mkdir(parents=True, exist_ok=True)
                 with zipfile.ZipFile(wheel) as archive:
                     rebuild(archive, args.out)
+        if not args.wheel:
+            rebuild_consumer_prices(args.out)
     except (OSError, ValueError) as error:
         sys.exit(f"error: {error}")
 

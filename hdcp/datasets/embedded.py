@@ -50,7 +50,7 @@ def world_indices() -> pd.DataFrame:
 def state_income() -> pd.DataFrame:
     """Income per head in the 48 contiguous US states, 1929 to 2009, from the Bureau of Economic Analysis.
 
-    The figures are in current dollars, so inflation is part of every change.
+    The figures are in current dollars, so inflation is part of every change; `consumer_prices` measures it.
 
     Returns
     -------
@@ -64,6 +64,25 @@ def state_income() -> pd.DataFrame:
     (40, 48)
     """
     return pd.read_csv(bundled("data") / "state_income.csv", index_col="Year").astype(float)
+
+
+def consumer_prices() -> pd.Series:
+    """The US consumer price index, 1959 to 2009, from the Bureau of Labor Statistics.
+
+    Each year is the mean of its quarters, and 2009 has only three.
+
+    Returns
+    -------
+    Series, shape (51,)
+        One value for each year.
+
+    Examples
+    --------
+    >>> real_income = state_income().div(consumer_prices(), axis=0).dropna()
+    >>> real_income.shape
+    (51, 48)
+    """
+    return pd.read_csv(bundled("data") / "consumer_prices.csv", index_col="Year")["CPI"]
 
 
 def _load(name: str) -> pd.DataFrame:

@@ -4,9 +4,17 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.datasets import macrodata
 
 from hdcp._bundle import bundled
-from hdcp.datasets import log_returns, market_indices, read_panel, state_income, world_indices
+from hdcp.datasets import (
+    consumer_prices,
+    log_returns,
+    market_indices,
+    read_panel,
+    state_income,
+    world_indices,
+)
 
 
 def test_the_stand_in_is_named_as_one():
@@ -58,3 +66,10 @@ def test_the_states_growth_has_more_series_than_rows_and_one_dominant_factor():
     growth = np.log(state_income()).diff().loc[1970:]
     assert growth.shape == (40, 48)
     assert np.linalg.eigvalsh(growth.corr())[-1] == pytest.approx(37.7, abs=0.05)
+
+
+def test_consumer_prices_are_the_yearly_means_of_their_source():
+    quarters = macrodata.load_pandas().data.cpi.to_numpy()
+    expected = [quarters[first : first + 4].mean() for first in range(0, len(quarters), 4)]
+    assert list(consumer_prices().index) == list(range(1959, 2010))
+    assert consumer_prices().tolist() == pytest.approx(expected, abs=1e-5)
