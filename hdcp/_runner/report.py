@@ -13,7 +13,17 @@ from nbformat import NotebookNode
 from hdcp._files import as_text
 from hdcp._runner import notebooks
 from hdcp.replication.markdown import findings_blocks, plain, prose, table, worst_verdict
-from hdcp.replication.records import CORRECTED, DEPENDS, FAILS, HOLDS, VERDICTS, Claim, Findings, Statement
+from hdcp.replication.records import (
+    CORRECTED,
+    DEPENDS,
+    FAILS,
+    HOLDS,
+    NOT_JUDGED,
+    VERDICTS,
+    Claim,
+    Findings,
+    Statement,
+)
 
 _LEDGER_OPENING = """\
 # Ledger
@@ -64,9 +74,16 @@ def pages(executed: Mapping[str, NotebookNode]) -> dict[str, bytes]:
 
 def headline(executed: Mapping[str, NotebookNode]) -> str:
     """The sentence that the README repeats."""
-    if not (paper := _judged(_findings(executed), "paper")):
-        return "These notebooks check no claim from the paper."
-    return f"Of {len(paper)} statement{'s' * (len(paper) > 1)} in the paper, {_tally(paper)}."
+    found = _findings(executed)
+    n_not_judged = sum(len(findings.not_judged) for findings in found.values())
+    sentences = []
+    if paper := _judged(found, "paper"):
+        statements = "1 statement" if len(paper) == 1 else f"{len(paper)} statements"
+        sentences.append(f"Of {statements} in the paper, {_tally(paper)}.")
+    if n_not_judged:
+        checks = "1 check was" if n_not_judged == 1 else f"{n_not_judged} checks were"
+        sentences.append(f"{checks} not judged, because the parameters are not the defaults.")
+    return " ".join(sentences) or "These notebooks check no claim from the paper."
 
 
 def _findings(executed: Mapping[str, NotebookNode]) -> dict[str, Findings]:
@@ -77,7 +94,8 @@ def _judged(found: Mapping[str, Findings], kind: str) -> list[_Judged]:
     judged: dict[object, _Judged] = {}
     for name, findings in found.items():
         for claim in findings.claims:
-            if (statement := findings.statement_of(claim)).kind == kind:
+            statement = findings.statement_of(claim)
+            if statement.kind == kind and claim.verdict != NOT_JUDGED:
                 entry = judged.setdefault(claim.statement or (name, claim), _Judged(statement, name))
                 entry.checks.append(claim)
     return list(judged.values())
@@ -93,7 +111,10 @@ def _report(executed: Mapping[str, NotebookNode]) -> list[str]:
     found = _findings(executed)
     paper = _judged(found, "paper")
     # A passage was written for the verdicts that its notebook describes.
-    written = {name: {} if findings.surprises else findings.passages for name, findings in found.items()}
+    written = {
+        name: {} if findings.surprises or findings.not_judged else findings.passages
+        for name, findings in found.items()
+    }
 
     def passages(kind: str) -> list[str]:
         return [texts[kind] for texts in written.values() if kind in texts]

@@ -41,6 +41,9 @@ class Claims:
     ----------
     source : str
         The notebook's subject, such as ``"Theorem 2.4"``, or ``"Ours: ..."`` for a method of ours.
+    judged : bool
+        False if the parameters are not those that the checks were made for; see `Parameters`. Every
+        check and control then shows its values with the verdict "not judged", and is not counted.
 
     Examples
     --------
@@ -52,8 +55,9 @@ class Claims:
     ['holds', 'does not reproduce']
     """
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, *, judged: bool = True) -> None:
         self.source = source
+        self._judged = judged
         self.findings = Findings()
         self._statement = Statement("", "", source, "")
 
@@ -193,7 +197,9 @@ class Claims:
     ) -> None:
         check_choice("described", described, records.VERDICTS)
         if not (isinstance(tolerance, Real) and 0 <= float(tolerance) < math.inf):
-            raise ValueError(f"tolerance must be one finite number, 0 or more; got {tolerance!r}.")
+            if self._judged:
+                raise ValueError(f"tolerance must be one finite number, 0 or more; got {tolerance!r}.")
+            tolerance = 0.0
         if control and (printed is not None or described == records.CORRECTED):
             raise ValueError("A control can only fail, so it takes no correction; drop control or printed.")
         tolerance = float(tolerance)
@@ -209,6 +215,9 @@ class Claims:
             verdict = records.CORRECTED
         else:
             verdict = records.HOLDS if passed else records.FAILS
+
+        if not self._judged:
+            verdict, rival = records.NOT_JUDGED, None
 
         # Round-off is shown as 0, unless the verdict rests on it.
         if passes(relation, expected, without_round_off(observed), tolerance) == passed:

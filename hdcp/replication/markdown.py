@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from hdcp.replication.records import VERDICTS, Claim, Findings, Statement
+from hdcp.replication.records import NOT_JUDGED, VERDICTS, Claim, Findings, Statement
 
 _KINDS = {"paper": "", "derived": ", derived by us", "ours": ", about our methods"}
 _MATHS_OR_CODE = re.compile(r"(\$[^$]+\$|`[^`|]+`)")
@@ -37,7 +37,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def worst_verdict(checks: Iterable[Claim]) -> str:
-    return max((check.verdict for check in checks), key=VERDICTS.index)
+    verdicts = [check.verdict for check in checks]
+    return NOT_JUDGED if NOT_JUDGED in verdicts else max(verdicts, key=VERDICTS.index)
 
 
 def findings_blocks(findings: Findings) -> list[str]:

@@ -8,6 +8,7 @@ CORRECTED = "holds as corrected"
 FAILS = "does not reproduce"
 DEPENDS = "depends on unstated choices"
 VERDICTS = (HOLDS, CORRECTED, DEPENDS, FAILS)  # from best to worst
+NOT_JUDGED = "not judged"  # the run has left the parameters that the check was made for
 KINDS = ("paper", "derived", "ours")
 PASSAGES = ("verdict", "summary", "disagreement", "undecided")
 
@@ -48,7 +49,7 @@ class Claim:
 
     @property
     def surprising(self) -> bool:
-        return self.verdict != self.described
+        return self.verdict not in (self.described, NOT_JUDGED)
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,10 @@ class Findings:
         kind = "ours" if claim.source.startswith("Ours") else "paper"
         declared = (statement for statement in self.statements if statement.name == claim.statement)
         return next(declared, Statement(claim.claim, claim.claim, claim.source, kind))
+
+    @property
+    def not_judged(self) -> list[Claim]:
+        return [check for check in self.claims if check.verdict == NOT_JUDGED]
 
     @property
     def surprises(self) -> list[Claim]:
