@@ -50,7 +50,8 @@ def of_kind(value, example):
 
 
 def job_for(path, setting, seed):
-    declared = declared_in(path)
+    # A default alone has no range to vary.
+    declared = {name: declaration for name, declaration in declared_in(path).items() if len(declaration) > 1}
     generator = random.Random(f"{path.name} {seed}")
     places = {
         "low": [0] * len(declared),

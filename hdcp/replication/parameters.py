@@ -20,7 +20,7 @@ class Parameters:
     **declared : tuple
         For a number, or a list of numbers, ``(default, low, high)``: a value outside this range is noted
         and still runs. A default that is a whole number asks for a count. For a word, the choices, with the
-        default first.
+        default first. ``(default,)`` alone declares free text, or a number that has no range.
 
     Attributes
     ----------
@@ -80,7 +80,10 @@ def _check_common(values: Mapping[str, Any]) -> None:
 
 def _check_kind(name: str, value: object, declaration: tuple[Any, ...]) -> None:
     default = declaration[0]
-    if isinstance(default, str):
+    if isinstance(default, str) and len(declaration) == 1:
+        if not isinstance(value, str):
+            raise ValueError(f"{name} must be text, such as {default!r}; got {value!r}.")
+    elif isinstance(default, str):
         check_choice(name, value, declaration)
     elif isinstance(default, list):
         if not (isinstance(value, list) and value):
@@ -102,7 +105,7 @@ def _check_number(name: str, value: object, default: float) -> None:
 
 def _describe(name: str, value: Any, declaration: tuple[Any, ...]) -> str:
     remark = f"default {declaration[0]!r}"
-    if not isinstance(value, str):
+    if not isinstance(value, str) and len(declaration) > 1:
         _, low, high = declaration
         entries = value if isinstance(value, list) else [value]
         if min(entries) < low or max(entries) > high:
