@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: help replicate test lab site refresh bench lint browser-test release-test
+.PHONY: help replicate test lab site refresh ranges bench lint browser-test release-test
 
 help:  ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-14s %s\n", $$1, $$2 }'
@@ -24,14 +24,19 @@ site: $(VENV)/has-site  ## Build the course site into build/site
 refresh: $(VENV)/has-core  ## Rewrite notebooks/, figures/ and the reports; ONLY="05 22" runs only those
 	$(BIN)/python -m hdcp._runner.refresh $(ONLY)
 
+ranges: $(VENV)/has-core  ## Run every notebook at both ends of its parameters' ranges, into build/ranges
+	$(BIN)/python -m tests.ranges $(ONLY) $(ARGS)
+
 bench: $(VENV)/has-bench  ## Run the benchmarks; ONLY names some of them
 	$(BIN)/python -m benchmarks $(ONLY)
 
-lint: $(VENV)/has-dev  ## Check style, types and the direction of imports
+lint: $(VENV)/has-dev  ## Check style, types, the direction of imports and the workflows
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/zizmor --offline --quiet .github/workflows
 
 browser-test: $(VENV)/has-dev site  ## Check the site and JupyterLab in Chromium
 	$(BIN)/python -m pytest -q tests/browser $(ARGS)

@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import sys
 import tempfile
 import threading
 from collections.abc import Sequence
@@ -17,9 +18,11 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 from tqdm import tqdm
 
-from hdcp._runner.kernel import Kernel, environment
+from hdcp._runner.kernel import Kernel, KernelStartError, environment
 from hdcp._runner.notebooks import normalise, tagged
 from hdcp._runner.parameters import Job
+
+_AT_START_UP = "at start-up"
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,8 @@ class _Session:
             scratch = Path(name)
             for folder in ("work", "figures"):
                 (scratch / folder).mkdir()
-            kernel = Kernel(scratch / "work", environment(scratch, self._cores) | self._variables)
+            variables = environment(scratch, self._cores) | self._variables
+            kernel = Kernel(scratch / "work", variables, scratch / "kernel.log")
             self._kernels.append(kernel)
             notebook, error = self._execute(notebook, kernel)
             files = {path.name: path.read_bytes() for path in sorted((scratch / "figures").iterdir())}
@@ -88,7 +92,7 @@ class _Session:
 
     def _execute(self, notebook: NotebookNode, kernel: Kernel) -> tuple[NotebookNode, str]:
         """Return the notebook as far as it ran, and the error that ended it."""
-        where = "at start-up"
+        where = _AT_START_UP
 
         def on_notebook_start(**started: NotebookNode) -> None:
             nonlocal notebook
@@ -115,7 +119,15 @@ class _Session:
         except papermill.PapermillExecutionError as error:
             return notebook, f"{where}: {error.ename}: {error.evalue}"
         except DeadKernelError:
-            return notebook, f"{where}: the kernel died. If memory ran out, try --jobs 1."
+            advice = f"If memory ran out, try --jobs 1. {kernel.last_words()}"
+            return notebook, f"{where}: the kernel died. {advice}"
+        except RuntimeError:
+            if where != _AT_START_UP:
+                raise
+            raise KernelStartError(
+                f"The Python kernel did not start. {kernel.last_words()}\n"
+                f"Check that this command runs: {sys.executable} -m ipykernel_launcher --version"
+            ) from None
         finally:
             kernel.close()
         # papermill takes sys.exit() for success, though the later cells never ran.

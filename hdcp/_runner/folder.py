@@ -23,13 +23,17 @@ class OutputFolder:
             if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
                 raise ValueError(f"{nearest} is not a folder that can be written to; choose another --out.")
 
-    def owned(self) -> dict[str, str]:
-        """The files that an earlier run wrote and nobody has changed since, with their checksums."""
+    def listed(self) -> dict[str, str]:
+        """The files that earlier runs wrote, with the checksums that they had then."""
         manifest = self.root / MANIFEST
         try:
-            listed = dict(json.loads(manifest.read_bytes())) if manifest.exists() else {}
+            return dict(json.loads(manifest.read_bytes())) if manifest.exists() else {}
         except (ValueError, TypeError):
             raise ValueError(f"{manifest} is damaged; choose another --out.") from None
+
+    def owned(self) -> dict[str, str]:
+        """Those of them that nobody has changed since."""
+        listed = self.listed()
         present = [*self.root.glob("*"), *self.root.glob("notebooks/*"), *self.root.glob("figures/*")]
         names = {path.relative_to(self.root).as_posix(): path for path in present if path.is_file()}
         return {
@@ -47,12 +51,12 @@ class OutputFolder:
                 "or it has been edited since. Move it, or choose another --out."
             )
 
-    def publish(self, files: Mapping[str, bytes], keep: Iterable[str] = ()) -> None:
-        """Make the folder's outputs `files` and, of the earlier ones, those named in `keep`."""
+    def publish(self, files: Mapping[str, bytes], replaced: Iterable[str] = ()) -> None:
+        """Write `files`. Of the earlier outputs, delete only the unedited ones in `replaced`."""
         self.check_free(files)
-        owned = self.owned()
-        listed = {name: owned[name] for name in keep if name in owned}
+        obsolete = (self.owned().keys() & set(replaced)) - files.keys()
+        listed = {name: digest for name, digest in self.listed().items() if name not in obsolete}
         listed |= {name: _digest(content) for name, content in files.items()}
         write_changed(self.root, {**files, MANIFEST: json.dumps(listed, indent=1, sort_keys=True).encode()})
-        for name in owned.keys() - listed.keys():
+        for name in obsolete:
             (self.root / name).unlink()

@@ -11,6 +11,7 @@ from hdcp._runner import notebooks
 from hdcp.replication.profiles import PROFILES
 
 _SAME_MODEL = {"profile", "seed"}
+_FILES = {"path", "prices"}  # the parameters of the series that name files
 _COMPUTED = object()
 _KINDS = {bool: "True or False", int: "a number", float: "a number", list: 'a list such as "[1, 2]"'}
 
@@ -72,19 +73,31 @@ def _literal(source: str | ast.expr) -> object:
 
 def _value(name: str, text: str, default: object) -> object:
     """Read `text` as the kind of value that `default` is."""
+    if name in _FILES:
+        return _files(name, text)
     value = _COMPUTED if isinstance(default, str) else _literal(text)
     if name == "seed":
         check_count("seed", text if value is _COMPUTED else value, minimum=0)
     if (wanted := _KINDS.get(type(default))) and _KINDS.get(type(value)) != wanted:
         raise ValueError(f"Parameter {name} must be {wanted}; got {text!r}.")
-    return _text_or_file(name, text, default) if value is _COMPUTED else value
+    return text if value is _COMPUTED else value
 
 
-def _text_or_file(name: str, text: str, default: object) -> str:
+def _files(name: str, text: str) -> object:
+    """One file, a list of files, a mapping from names to files, or None."""
+    if text == "None":
+        return None
+    value = _literal(text)
+    if isinstance(value, list):
+        return [_full_path(name, str(file)) for file in value]
+    if isinstance(value, dict):
+        return {key: _full_path(name, str(file)) for key, file in value.items()}
+    return _full_path(name, text)
+
+
+def _full_path(name: str, text: str) -> str:
     """Kernels run in a scratch folder, so a file is passed by its full path."""
     file = Path(text).expanduser()
-    if file.is_file() and (file.suffix or not default):
-        return str(file.resolve())
-    if file.suffix and not default:
+    if not file.exists():
         raise ValueError(f"Parameter {name}: there is no file {text!r} (looking from {Path.cwd()}).")
-    return text
+    return str(file.resolve())

@@ -9,6 +9,7 @@ from nbformat import NotebookNode
 
 from hdcp._files import write_changed
 from hdcp._runner import notebooks, report
+from hdcp._runner.earlier import earlier_notebooks
 from hdcp._runner.execution import Run, execute
 from hdcp._runner.folder import OutputFolder
 from hdcp._runner.parameters import Job
@@ -32,6 +33,8 @@ def replicate(
         raise ValueError(f"--out {out} would overwrite the source notebooks; for that, use make refresh.")
     expected = [name for job in jobs for name in _paths(job.path.stem, notebooks.read(job.path))]
     folder.check_free([*expected, "claims.csv", "REPLICATION.md", "LEDGER.md"])
+    names = [job.path.stem for job in jobs]
+    earlier_notebooks(folder, names)  # if their claims would be lost, stop before the work
 
     runs = execute(jobs, workers, scheduler)
     failures = [line for run in runs for line in failures_of(run)]
@@ -45,11 +48,12 @@ def replicate(
         return Outcome(_set_aside(files | _reports(executed)), report.headline(executed), failures, notes)
 
     stored = [out / name for name in folder.owned() if name.startswith("notebooks/")]
-    earlier = {path.stem: notebooks.read(path) for path in stored if path.stem not in executed}
-    executed |= earlier
-    files |= _reports(executed)
+    rerun = [path for path in stored if path.stem in executed]
+    replaced = [name for path in rerun for name in _paths(path.stem, notebooks.read(path))]
     try:
-        folder.publish(files, keep=[path for name in earlier for path in _paths(name, earlier[name])])
+        executed |= earlier_notebooks(folder, names)
+        files |= _reports(executed)
+        folder.publish(files, replaced)
     except ValueError as error:
         raise ValueError(f"{error} This run's outputs are in {_set_aside(files)}.") from None
     return Outcome(out, report.headline(executed), failures, notes)

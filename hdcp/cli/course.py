@@ -13,7 +13,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
         description="Write the notebooks to DIR with room to answer. Existing files are never replaced.",
     )
     parser.add_argument("folder", type=Path, metavar="DIR", help="created if it is missing")
-    parser.add_argument("--solutions", action="store_true", help="keep the worked solutions")
+    parser.add_argument("--solutions", action="store_true", help="keep the worked solutions and the checks")
     parser.set_defaults(run=run)
 
 

@@ -13,10 +13,12 @@ from hdcp.results.test import ChangeTestResult
 
 def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: float, path: Path) -> list[str]:
     """Write the picture, and return what the user should know about it."""
+    from matplotlib import rcdefaults
     from matplotlib.figure import Figure
 
     from hdcp.plotting import use_style
 
+    rcdefaults()  # a matplotlibrc with text.usetex would hand the names of the series to TeX
     use_style()
     if isinstance(result, Segmentation):
         figure, count = Figure(figsize=(10, 4 if data.shape[1] == 1 else 6)), len(result.changes)

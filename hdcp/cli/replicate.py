@@ -40,6 +40,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
 def run(args: argparse.Namespace) -> int:
     from hdcp._checks import check_count
     from hdcp._runner import notebooks, parameters, runner
+    from hdcp._runner.kernel import KernelStartError
 
     if args.jobs is not None:
         check_count("--jobs", args.jobs)
@@ -52,7 +53,11 @@ def run(args: argparse.Namespace) -> int:
         with cluster(scheduler):  # fail here, once, rather than in every notebook
             pass
 
-    outcome = runner.replicate(jobs, args.out.expanduser(), args.jobs, scheduler)
+    try:
+        outcome = runner.replicate(jobs, args.out.expanduser(), args.jobs, scheduler)
+    except KernelStartError as error:
+        print(f"FAILED {error}", file=sys.stderr)
+        return 1
     for note in outcome.notes:
         print(f"With your parameters: {note}")
     for failure in outcome.failures:

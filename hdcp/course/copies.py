@@ -1,6 +1,7 @@
 """The copy of the notebooks that a student works in."""
 
 import re
+from itertools import takewhile
 from pathlib import Path
 
 import nbformat
@@ -21,7 +22,7 @@ def write_course(source: Path, folder: Path, *, solutions: bool = False) -> tupl
     for path in sorted(source.glob("[0-9][0-9]_*.ipynb")):
         notebook = nbformat.read(path, as_version=4)
         if not solutions:
-            notebook.cells = _without_solutions(notebook.cells)
+            notebook.cells = _without_solutions(_without_appendix(notebook.cells))
         for cell in notebook.cells:
             if cell.cell_type == "markdown":  # the manual is not copied, so a link to it would be dead
                 cell.source = _LINK_INTO_CHECKOUT.sub(r"\1 (`\2` in the hdcp repository)", cell.source)
@@ -33,6 +34,11 @@ def write_course(source: Path, folder: Path, *, solutions: bool = False) -> tupl
         except FileExistsError:
             kept.append(path.name)
     return written, kept
+
+
+def _without_appendix(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """The checks are for the replication, not for the lesson."""
+    return list(takewhile(lambda cell: not cell.source.startswith("## Appendix"), cells))
 
 
 def _without_solutions(cells: list[NotebookNode]) -> list[NotebookNode]:

@@ -17,10 +17,10 @@ Examples
 3  1.0  panel-known  1.00  0.0   200
 """
 
+from hdcp.simulation.dask_cluster import cluster
 from hdcp.simulation.grid import Scenario
 from hdcp.simulation.statistic import Panel, Projection, RandomProjection
 from hdcp.simulation.studies import power, repeat, size, statistics
-from hdcp.simulation.workers import cluster
 
 __all__ = [
     "Panel",

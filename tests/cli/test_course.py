@@ -26,6 +26,8 @@ def course(tmp_path, monkeypatch):
             outputs=[new_output("stream", text="Correct")],
             metadata={"tags": ["self-check"]},
         ),
+        new_markdown_cell("## Appendix: the checks"),
+        new_code_cell("claims = 'SECRET'"),
     )
     monkeypatch.setattr("hdcp.cli.course.bundled", lambda name: tmp_path / "source")
     return tmp_path / "my course"
@@ -45,7 +47,7 @@ def test_solutions_make_way_for_answers(course):
 
 def test_solutions_can_be_kept(course):
     assert main(["course", str(course), "--solutions"]) == 0
-    assert (course / "01_one.ipynb").read_text("utf-8").count("SECRET") == 4
+    assert (course / "01_one.ipynb").read_text("utf-8").count("SECRET") == 5
 
 
 def test_a_students_work_is_kept_and_missing_notebooks_are_added(course, capsys):

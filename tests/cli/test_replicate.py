@@ -87,6 +87,87 @@ def test_only_keeps_the_other_outputs_and_the_users_files(source, out):
     assert "| profile | quick |" in (out / "REPLICATION.md").read_text("utf-8")
 
 
+def save_again(path, change=lambda notebook: None):
+    notebook = json.loads(path.read_text("utf-8"))
+    notebook["metadata"]["language_info"]["version"] = "3.12.1"
+    change(notebook)
+    path.write_text(json.dumps(notebook), "utf-8")
+
+
+def test_a_notebook_that_was_saved_again_keeps_its_figures_and_claims(source, out):
+    save_again(out / "notebooks/01_one.ipynb")
+    before = snapshot(out)
+    for _ in range(2):
+        assert replicate("--only", "02") == 0
+        assert snapshot(out) == before
+    assert replicate("--only", "01") == 2  # the saved copy is the user's
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda path: save_again(path, lambda notebook: notebook["cells"][-1].update(outputs=[])),
+        lambda path: path.write_text("not a notebook"),
+        lambda path: path.unlink(),
+    ],
+    ids=["cleared", "broken", "deleted"],
+)
+def test_claims_that_would_be_lost_stop_the_run_and_the_advice_works(source, out, first_run, capsys, damage):
+    damage(out / "notebooks/01_one.ipynb")
+    before = snapshot(out)
+    assert replicate("--only", "02") == 2
+    assert "add 01 to --only" in capsys.readouterr().err
+    assert snapshot(out) == before
+    (out / "notebooks/01_one.ipynb").unlink(missing_ok=True)
+    assert replicate("--only", "02", "01") == 0
+    assert snapshot(out) == snapshot(first_run)
+
+
+def test_a_kernel_that_dies_at_start_up_is_quoted_once(source, tmp_path, monkeypatch, capfd):
+    (tmp_path / "broken").mkdir()
+    (tmp_path / "broken/ipykernel_launcher.py").write_text("raise ImportError('libzmq is too old')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "broken"))
+    assert replicate() == 1
+    message = capfd.readouterr().err
+    assert message.count("ImportError: libzmq is too old") == 1
+    assert len(message.splitlines()) < 10
+
+
+def test_the_users_matplotlibrc_does_not_reach_the_notebooks(source, tmp_path, monkeypatch):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True")
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path))
+    monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path / "matplotlibrc"))
+    write(source / "01_one.ipynb", "import matplotlib; save('got', matplotlib.rcParams['text.usetex'])")
+    assert replicate("--only", "01") == 0
+    assert (tmp_path / "out/figures/got").read_text("utf-8") == "False"
+
+
+def test_a_list_of_files_is_found_and_a_date_is_no_file(source, tmp_path):
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text(name)
+    code = "save('got', [open(file).read() for file in path] + [start])"
+    write(source / "01_one.ipynb", code, parameters="path = None\nstart = None")
+    assert replicate("--only", "01", "-p", "path", '["a.csv", "b.csv"]', "-p", "start", "24.08.2015") == 0
+    assert (tmp_path / "out/figures/got").read_text("utf-8") == str(["a.csv", "b.csv", "24.08.2015"])
+
+
+def test_checks_away_from_the_defaults_are_shown_but_not_judged(source, out, capsys):
+    code = (
+        "from hdcp.replication import Claims, Parameters\n"
+        "claims = Claims('Theorem 1', judged=Parameters(globals(), d=(1, 1, 9)).are_defaults)\n"
+        "claims.equal('It is one', expected=1, observed=d + seed)\n"
+        "claims.equal('A control', expected=7, observed=d, control=True)\n"
+        "claims.show()"
+    )
+    write(source / "01_one.ipynb", code)
+    assert replicate("--only", "01", "-p", "d", "7") == 0
+    assert capsys.readouterr().out.startswith(
+        "Of 1 statement in the paper, 1 does not reproduce. 1 check was not judged"
+    )
+    assert pd.read_csv(out / "claims.csv").loc[0, ["observed", "verdict"]].tolist() == [7, "not judged"]
+    assert replicate("--only", "01", "-p", "seed", "3") == 1
+
+
 @pytest.mark.parametrize(
     ("code", "message"),
     [("1 / 0", "ZeroDivisionError"), ("os._exit(1)", "the kernel died"), ("raise SystemExit", "SystemExit")],

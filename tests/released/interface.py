@@ -2,7 +2,7 @@
 
 import argparse
 import contextlib
-import importlib
+import importlib.util
 import inspect
 import json
 from unittest import mock
@@ -13,7 +13,11 @@ MODULES = [
     *(f"hdcp.{name}" for name in ("plotting", "replication", "course", "course.explorers")),
 ]
 # Released notebooks import these too.
-PATHS = {"hdcp.core.cusum": "cusum", "hdcp.datasets.example": "example_closes"}
+PATHS = {
+    "hdcp.core.cusum": "cusum",
+    "hdcp.core.multivariate": "multivariate_process",
+    "hdcp.datasets.example": "example_closes",
+}
 
 
 def public_objects(module):
@@ -72,7 +76,8 @@ def flags():
 
 
 if __name__ == "__main__":
-    modules = [importlib.import_module(name) for name in [*MODULES, *PATHS]]
+    present = [name for name in PATHS if importlib.util.find_spec(name)]
+    modules = [importlib.import_module(name) for name in [*MODULES, *present]]
     names = {
         f"{one.__name__}.{name}": arguments(value) for one in modules for name, value in public_objects(one)
     }

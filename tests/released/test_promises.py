@@ -15,7 +15,7 @@ import pytest
 from hdcp._runner import notebooks, parameters
 
 ROOT = Path(__file__).parents[2]
-RELEASES = ["b80bc80"]
+RELEASES = ["b80bc80", "9fec730"]
 HDCP = ["-c", "import sys, hdcp.cli; sys.exit(hdcp.cli.main())"]
 
 
@@ -68,6 +68,9 @@ def test_its_output_folder_is_extended_with_nothing_lost(release, tmp_path):
         release, *HDCP, "replicate", "--only", "07", "22", "--profile", "quick", "--out", "old", cwd=tmp_path
     )
     old, out = tmp_path / "old", shutil.copytree(tmp_path / "old", tmp_path / "out")
+    saved_again = out / "notebooks/07_corollary_2_5_location.ipynb"
+    for folder in (old, out):
+        (folder / "notebooks" / saved_again.name).write_text(json.dumps(json.loads(saved_again.read_bytes())))
     python(ROOT, *HDCP, "replicate", "--only", "01", "--profile", "quick", "--out", "out", cwd=tmp_path)
 
     kept = [*old.glob("notebooks/*"), *old.glob("figures/*")]
@@ -76,7 +79,7 @@ def test_its_output_folder_is_extended_with_nothing_lost(release, tmp_path):
     before, after = (pd.read_csv(folder / "claims.csv", dtype=str) for folder in (old, out))
     assert set(after.notebook.str[:2]) == {"01", "07", "22"}
     earlier = after[after.notebook.isin(before.notebook)].reset_index(drop=True)
-    pd.testing.assert_frame_equal(earlier.drop(columns=["statement", "kind"]), before)
+    pd.testing.assert_frame_equal(earlier[before.columns], before)
     assert earlier[["statement", "kind"]].notna().all(axis=None)
     assert (
         "Corollary 2.5" in (out / "REPLICATION.md").read_text(encoding="utf-8").partition("## Misprints")[2]

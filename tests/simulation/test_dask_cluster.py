@@ -1,5 +1,6 @@
 """A real scheduler and worker processes, all on the loopback address."""
 
+import importlib
 import json
 import os
 import shutil
@@ -97,6 +98,39 @@ def test_missing_workers_and_unlike_installations_are_refused(cluster, tmp_path)
     assert "has another hdcp" in refusal(ValueError)
     cluster.add_worker("import sys; sys.modules['hdcp'] = None")
     assert "has no hdcp" in refusal(ValueError)
+
+
+def test_a_module_that_the_workers_lack_is_named_and_the_scheduler_needs_none(cluster, tmp_path, monkeypatch):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/my_study.py").write_text("def draw(generator):\n    return generator.random()")
+    monkeypatch.syspath_prepend(tmp_path / "mine")
+    draw = importlib.import_module("my_study").draw
+    local = sim.repeat(draw, reps=10, n_jobs=1)
+    cluster.add_worker()
+    with sim.cluster(cluster.address):
+        with pytest.raises(ValueError, match=r"'my_study'.*PYTHONPATH"):
+            sim.repeat(draw, reps=10)
+        sim.repeat(lambda generator: sys.path.append(str(tmp_path / "mine")), reps=1)
+        assert sim.repeat(draw, reps=10) == local
+
+
+@pytest.mark.parametrize(
+    ("allowed_failures", "error", "message"),
+    [(0, RuntimeError, "killed every worker"), (3, ConnectionError, "Every worker died")],
+)
+def test_a_task_that_kills_its_workers_ends_the_study(
+    tmp_path, monkeypatch, allowed_failures, error, message
+):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", str(allowed_failures))
+    monkeypatch.setattr("hdcp.simulation.dask_cluster._TIMEOUTS_WITHOUT_WORKERS", 0.5)
+    with ExitStack() as stack:
+        cluster = Cluster(tmp_path, stack)
+        cluster.add_worker()
+        with sim.cluster(cluster.address):
+            with pytest.raises(ZeroDivisionError):  # the user's own errors come as they are
+                sim.repeat(lambda generator: 1 / 0, reps=1)
+            with pytest.raises(error, match=f"{message}.*memory"):
+                sim.repeat(lambda generator: os._exit(9), reps=1)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error():

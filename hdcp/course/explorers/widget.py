@@ -60,7 +60,9 @@ class Explorer:
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         # One output with both: a live notebook prefers the widget, and any other viewer shows the picture.
         still = {"text/plain": repr(self), "image/png": b64encode(self.image.value).decode()}
-        return {**self._box._repr_mimebundle_(**options), **still}
+        # Written out, because the widgets of ipywidgets 7, which Colab has, do not offer it.
+        view = {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}
+        return {"application/vnd.jupyter.widget-view+json": view, **still}
 
 
 def slider(description: str, options: Sequence[float], value: float) -> Any:
