@@ -3,7 +3,7 @@
 import numpy as np
 
 from hdcp.core.cusum import bridge_variance
-from hdcp.core.types import Floats
+from hdcp.core.types import Floats, Ints
 
 
 def standardised_cusum(Z: Floats, *, overwrite: bool = False) -> Floats:
@@ -19,6 +19,10 @@ def observed_mean(X: Floats, axis: int = 0) -> Floats:
     if np.isnan(mean).any():
         mean = np.nansum(X, axis=axis) / np.maximum((~np.isnan(X)).sum(axis=axis), 1).astype(X.dtype)
     return np.asarray(mean)
+
+
+def segment_lengths(locations: list[int], T: int) -> Ints:
+    return np.diff([0, *locations, T])
 
 
 def segment_means(X: Floats, locations: list[int]) -> Floats:

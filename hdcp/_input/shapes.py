@@ -5,74 +5,133 @@ do, by a penalised likelihood. The margins grow with d, the number of series exa
 were chosen by simulation, so that white noise with clear steps or none seldom gets a warning.
 """
 
+from math import ceil
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from hdcp.core.types import Floats
+from hdcp.core.ties import first_maximiser
+from hdcp.core.types import Floats, Ints
 
-_MOST_STEPS, _MOST_ROWS = 30, 2000  # these bound the work on a suspect
+# These bound the work on a suspect.
+_MOST_STEPS = 30
+_MOST_ROWS = 2000
+_PADDING = 8  # a transform this many times as long gives the frequency finely
+_MOST_HARMONICS = 6
 _CALENDAR_PERIODS = (52, 168, 288, 365, 1440)  # too long to estimate to the row from a few cycles
+
+
+class _Costs(NamedTuple):
+    """Penalised −2 log likelihoods: of steps alone, and of a random walk or a line with steps."""
+
+    steps: float
+    drift: float
 
 
 def evidence_of_drift(series: Floats) -> float:
     """By how much a random walk or a trend fits better than steps; 0 if the series is no suspect."""
-    T, lag = len(series), int(np.clip(len(series) // 10, 5, 36))
-    near, far = (np.median(np.abs(series[k:] - series[:-k])) for k in (1, lag))
-    # In `lag` rows a random walk moves √lag times as far as in one.
-    wanders = T >= 20 and far > (1 + 0.3 * lag**0.5) * near > 0
-    if not (wanders or _without_line(series).var() < 0.7 * (1 - 10 / T) * series.var()):
+    if not (_wanders(series) or _follows_a_line(series)):
         return 0.0
-    steps, drift = _costs(series)
-    return steps - drift
+    costs = _costs(series)
+    return costs.steps - costs.drift
+
+
+def _wanders(series: Floats) -> bool:
+    """In `lag` rows a random walk moves √lag times as far as in one."""
+    lag = int(np.clip(len(series) // 10, 5, 36))
+    near = np.median(np.abs(np.diff(series)))
+    far = np.median(np.abs(series[lag:] - series[:-lag]))
+    return len(series) >= 20 and bool(near > 0 and far > (1 + 0.3 * lag**0.5) * near)
+
+
+def _follows_a_line(series: Floats) -> bool:
+    left_by_chance = 1 - 10 / len(series)
+    return bool(_without_line(series).var() < 0.7 * left_by_chance * series.var())
 
 
 def cycle_of(series: Floats, d: int) -> tuple[int, Floats]:
     """The rows in an evident cycle, or 0, and the series without that cycle's strongest wave."""
-    T, time, level = len(series), np.arange(len(series)), _without_line(series)
-    # Taking out AR(1) dependence flattens the spectrum, so that a peak can be judged by its neighbours.
-    flat = level[1:] - level[:-1] * np.maximum(level[1:] @ level[:-1], 0) / (level @ level + 1e-300)
-    power = np.abs(np.fft.rfft(flat, 8 * T)) ** 2  # padded, to give the frequency finely
-    usual = np.repeat(pd.Series(power[::8]).rolling(41, 1, center=True).median().to_numpy(), 8)[: len(power)]
-    high = power * (power > (8 + 2 * np.log(T * d)) * usual + 1e-20)
-    cycles = high.argmax() / 8
-    if cycles < 2:
+    T = len(series)
+    level = _without_line(series)
+    innovations = _innovations(level)
+    n_cycles = _strongest_wave(innovations, T, d)
+    if n_cycles < 2:
         return 0, series
-    waves = np.column_stack([wave(2 * np.pi * time * cycles / T) for wave in (np.cos, np.sin)])
-    without = series - waves @ np.linalg.lstsq(waves, level, rcond=1e-6)[0]
+
+    angles = 2 * np.pi * np.arange(T) * n_cycles / T
+    waves = np.column_stack([np.cos(angles), np.sin(angles)])
+    amplitudes = np.linalg.lstsq(waves, level, rcond=1e-6)[0]
+    without = series - waves @ amplitudes
+
     # A staircase is also a line plus waves, and a few slow waves are easily mistaken for steps.
-    (steps, drift), after = _costs(series), _costs(without)
-    gain = steps - after[0] if steps < drift else drift - min(after)
-    if gain < 9 + 2 * np.log(T * d) + 40 / cycles:
+    before = _costs(series)
+    after = _costs(without)
+    gain = before.steps - after.steps if before.steps < before.drift else before.drift - min(after)
+    if gain < 9 + 2 * np.log(T * d) + 40 / n_cycles:
         return 0, series
-    # The strongest wave may be a harmonic: take the multiple of its period whose phases explain most.
-    multiples = {round(m * T / cycles): m for m in range(1, 7) if 2 * m <= cycles}
-    fitting = [p for p, m in multiples.items() if abs(m * T / p - cycles) < 0.5]
-    period = min(fitting or [round(T / cycles)], key=lambda p: _cost(without_cycle(flat, p)) + 4 * p)
-    known = [p for p in _CALENDAR_PERIODS if abs(p / period - 1) < min(0.2 / cycles, 0.1)]
-    return (known or [period])[0], without
+    return _period(innovations, T, n_cycles), without
+
+
+def _innovations(level: Floats) -> Floats:
+    """Taking out AR(1) dependence flattens the spectrum, so that a peak can be judged by its neighbours."""
+    correlation = max(level[1:] @ level[:-1], 0) / (level @ level + 1e-300)
+    return np.asarray(level[1:] - correlation * level[:-1])
+
+
+def _strongest_wave(innovations: Floats, T: int, d: int) -> float:
+    """Its cycles in T rows, or 0 if no frequency stands out from those around it."""
+    power = np.abs(np.fft.rfft(innovations, _PADDING * T)) ** 2
+    around = pd.Series(power[::_PADDING]).rolling(41, min_periods=1, center=True).median()
+    usual = np.repeat(around.to_numpy(), _PADDING)[: len(power)]
+    stands_out = power > (8 + 2 * np.log(T * d)) * usual + 1e-20
+    return float(first_maximiser(np.where(stands_out, power, 0)) - 1) / _PADDING
+
+
+def _period(innovations: Floats, T: int, n_cycles: float) -> int:
+    """The strongest wave may be a harmonic: take the multiple of its period whose phases explain most."""
+    harmonics = [m for m in range(1, _MOST_HARMONICS + 1) if 2 * m <= n_cycles]
+    multiples = {round(m * T / n_cycles): m for m in harmonics}
+    fitting = [period for period, m in multiples.items() if abs(m * T / period - n_cycles) < 0.5]
+
+    def cost(period: int) -> float:
+        return _cost(without_cycle(innovations, period)) + 4 * period
+
+    best = min(fitting, key=cost) if fitting else round(T / n_cycles)
+    precision = min(0.2 / n_cycles, 0.1)
+    known = [period for period in _CALENDAR_PERIODS if abs(period / best - 1) < precision]
+    return known[0] if known else best
 
 
 def without_cycle(series: Floats, period: int) -> Floats:
     """The series less its mean at each phase of the cycle."""
     phase = np.arange(len(series)) % period
-    return np.asarray(series - (np.bincount(phase, series) / np.bincount(phase))[phase])
+    means = np.bincount(phase, series) / np.bincount(phase)
+    return np.asarray(series - means[phase])
 
 
 def _without_line(series: Floats) -> Floats:
     time = np.arange(len(series)) - (len(series) - 1) / 2
-    return np.asarray(series - series.mean() - time * (series @ time) / (time @ time))
+    slope = (series @ time) / (time @ time)
+    return np.asarray(series - series.mean() - slope * time)
 
 
-def _costs(series: Floats) -> tuple[float, float]:
-    """The cost of steps alone, and that of a random walk or of a line with steps, whichever is less."""
-    signs, series = np.sign(np.diff(series)), series[:: -(-len(series) // _MOST_ROWS)]
-    T, agreement = len(series), np.mean(signs[1:] * signs[:-1])
+def _costs(series: Floats) -> _Costs:
+    thinned = series[:: ceil(len(series) / _MOST_ROWS)]
+    T = len(thinned)
+
     # Enough steps can mimic a walk. But the signs of successive moves correlate 0 in a walk, −1/3 in noise.
-    walk = _cost(np.diff(series)) * T / (T - 1) - 2.5 * T * (agreement + 1 / 5)
-    (steps, count), (line, fewer) = _cost_of_steps(series), _cost_of_steps(_without_line(series))
-    # The slope must stand in for half the steps. If they are many it gains: a long staircase is a trend.
-    price = np.log(T) * (0.75 - max(count - fewer - 3, 0)) if 2 * fewer <= count else np.inf
-    return steps, min(walk, line + price)
+    signs = np.sign(np.diff(series))
+    agreement = np.mean(signs[1:] * signs[:-1])
+    walk = _cost(np.diff(thinned)) * T / (T - 1) - 2.5 * T * (agreement + 1 / 5)
+
+    steps, n_steps = _cost_of_steps(thinned)
+    line, n_steps_on_line = _cost_of_steps(_without_line(thinned))
+    if 2 * n_steps_on_line > n_steps:  # the slope must stand in for half the steps
+        return _Costs(steps, walk)
+    # If they are many it gains: a long staircase is a trend.
+    n_saved = max(n_steps - n_steps_on_line - 3, 0)
+    return _Costs(steps, min(walk, line + np.log(T) * (0.75 - n_saved)))
 
 
 def _cost(residuals: Floats) -> float:
@@ -82,12 +141,23 @@ def _cost(residuals: Floats) -> float:
 
 def _cost_of_steps(series: Floats) -> tuple[float, int]:
     """The least penalised cost as steps are added one by one, each where it explains most; their number."""
-    T, rest, cuts = len(series), series - series.mean(), np.array([0, len(series)])
-    costs, k = [_cost(rest)], np.arange(1, T)
-    for count in range(1, min(_MOST_STEPS, T // 5) + 1):
-        start, stop = np.repeat([cuts[:-1], cuts[1:]], np.diff(cuts), axis=1)[:, 1:]
-        gain = np.cumsum(rest)[:-1] ** 2 * (stop - start) / np.maximum((k - start) * (stop - k), 1)
-        cuts = np.union1d(cuts, gain.argmax() + 1)
-        rest -= np.repeat(np.add.reduceat(rest, cuts[:-1]) / np.diff(cuts), np.diff(cuts))
-        costs.append(_cost(rest) + 1.5 * count * np.log(T))
+    T = len(series)
+    residuals = series - series.mean()
+    cuts = np.array([0, T])
+    costs = [_cost(residuals)]
+    for n_steps in range(1, min(_MOST_STEPS, T // 5) + 1):
+        cuts = np.union1d(cuts, _best_step(residuals, cuts))
+        lengths = np.diff(cuts)
+        residuals -= np.repeat(np.add.reduceat(residuals, cuts[:-1]) / lengths, lengths)
+        costs.append(_cost(residuals) + 1.5 * n_steps * np.log(T))
     return min(costs), int(np.argmin(costs))
+
+
+def _best_step(residuals: Floats, cuts: Ints) -> int:
+    """The residuals have the mean 0 between any two cuts, so one running sum serves every segment."""
+    k = np.arange(1, len(residuals))
+    lengths = np.diff(cuts)
+    start = np.repeat(cuts[:-1], lengths)[1:]
+    stop = np.repeat(cuts[1:], lengths)[1:]
+    gain = np.cumsum(residuals)[:-1] ** 2 * (stop - start) / np.maximum((k - start) * (stop - k), 1)
+    return int(first_maximiser(gain))

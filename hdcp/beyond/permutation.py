@@ -132,3 +132,15 @@ def by_permutation(
     if stop is not None and len(resampled) < n_resamples:
         stop.stopped.append((float(observed[part]), pvalue))
     return PValue(pvalue, "permutation", 1 / (1 + n_resamples), n_resamples, part, len(shares))
+
+
+def with_few_columns(white: Floats) -> Floats:
+    """At most T columns with the same inner products between rows, and so the same Σ_j Z_j².
+
+    This makes the cost of a permutation free of d.
+    """
+    T, d = white.shape
+    if d <= 1.5 * T:
+        return white
+    values, vectors = np.linalg.eigh(white @ white.T)
+    return np.ascontiguousarray(vectors * np.sqrt(np.maximum(values, 0)))

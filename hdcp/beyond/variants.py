@@ -12,7 +12,7 @@ from hdcp._input.sample import Sample
 from hdcp.beyond.autoregression import fit_coefficients, innovations_of, long_run_ratio, recolour
 from hdcp.beyond.factors import fit_factors
 from hdcp.beyond.long_run import long_run_variance, whiten_long_run
-from hdcp.beyond.permutation import by_permutation
+from hdcp.beyond.permutation import by_permutation, with_few_columns
 from hdcp.core.cusum import centre
 from hdcp.core.functionals import Form
 from hdcp.core.multivariate import multivariate_process
@@ -62,23 +62,14 @@ class Variant:
         best = int(first_maximiser(statistics[pvalue.part])) - 1
         return self._result("Projection test", pvalue, paths[pvalue.part, best], best if m > 1 else None)
 
-    def permuted_panel_pvalue(self, process: Floats, variance: Any) -> PValue:
-        """Estimates that depend on the order of the rows are made afresh for each permutation."""
-        centred, d = self.sample.centred, len(self.sample.variances)
-        if isinstance(variance, str) or callable(variance):
-            return self._permuted_process(partial(panel_process, variance=variance), process, centred)
-        return self._permuted_process(
-            lambda white: standardise_squares(multivariate_process(white, overwrite=True), d),
-            process,
-            _rotate_to_few_columns(centred / np.sqrt(variance)),
-        )
-
     def long_run_panel_test(self) -> ChangeTestResult:
         variance = self._estimator("long-run")
         V = panel_process(self.sample.centred, variance)
         if self.permute:
-            return self._result("Panel test", self.permuted_panel_pvalue(V, variance), V)
-        return self._result("Panel test", by_limit_law(self.form.statistic(V), self.form, "panel"), V)
+            pvalue = self._permuted_process(partial(panel_process, variance=variance), V, self.sample.centred)
+        else:
+            pvalue = by_limit_law(self.form.statistic(V), self.form, "panel")
+        return self._result("Panel test", pvalue, V)
 
     def factor_panel_test(self) -> ChangeTestResult:
         """The panel test on the series net of their factors, guarded by a test on the factors alone."""
@@ -86,7 +77,7 @@ class Variant:
         columns = fit_factors(centred, self.sample.variances).separate(centred)
         columns /= np.sqrt(np.maximum(pooled_variance(columns), 1e-4))
         n_factors = columns.shape[1] - d
-        rows = np.hstack([_rotate_to_few_columns(columns[:, :d]), columns[:, d:]])
+        rows = np.hstack([with_few_columns(columns[:, :d]), columns[:, d:]])
 
         def processes(panels: Floats) -> Floats:
             paths = [standardise_squares(multivariate_process(panels), d + n_factors)]
@@ -107,7 +98,7 @@ class Variant:
 
         process = process_of(white)
         if self.permute:
-            pvalue = self._permuted_process(process_of, process, _rotate_to_few_columns(white))
+            pvalue = self._permuted_process(process_of, process, with_few_columns(white))
         else:
             pvalue = by_limit_law(self.form.statistic(process), self.form, d=white.shape[1])
         return self._result("Multivariate test", pvalue, process)
@@ -154,15 +145,3 @@ def factor_scaled(sample: Sample, directions: Floats) -> Floats:
     """M⁻¹·direction for a factor model M, row by row, then the diagonally scaled rows as their guard."""
     factors = fit_factors(sample.centred, sample.variances)
     return np.vstack([factors.solve(directions), directions / sample.variances])
-
-
-def _rotate_to_few_columns(white: Floats) -> Floats:
-    """At most T columns with the same inner products between rows, and so the same Σ_j Z_j².
-
-    This makes the cost of a permutation free of d.
-    """
-    T, d = white.shape
-    if d <= 1.5 * T:
-        return white
-    values, vectors = np.linalg.eigh(white @ white.T)
-    return np.ascontiguousarray(vectors * np.sqrt(np.maximum(values, 0)))

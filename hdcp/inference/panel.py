@@ -2,13 +2,18 @@
 
 from typing import Any
 
+import numpy as np
+
 from hdcp._checks import check_choice, checked_quadratic_form
 from hdcp._input.options import as_variance, is_option, permutes, rows_needed
 from hdcp._input.sample import Sample
+from hdcp.beyond.permutation import by_permutation, with_few_columns
 from hdcp.beyond.variants import Variant
-from hdcp.core.panel import panel_process
-from hdcp.core.types import Change, Functional, Method, Seed, Weight
-from hdcp.results.pvalue import by_limit_law
+from hdcp.core.functionals import Form
+from hdcp.core.multivariate import multivariate_process
+from hdcp.core.panel import panel_process, standardise_squares
+from hdcp.core.types import Change, Floats, Functional, Method, Seed, Weight
+from hdcp.results.pvalue import PValue, by_limit_law
 from hdcp.results.test import ChangeTestResult, result_of_process
 
 
@@ -62,7 +67,6 @@ def panel_test(
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(1).standard_normal((100, 200))
     >>> X[50:, :20] += 1
     >>> result = panel_test(X)
@@ -78,22 +82,41 @@ def panel_test(
         sample.require_variation()
 
     permute = permutes(method, n_resamples, by_default=True)
-    variant = Variant(sample, form, permute, n_resamples, rng, long_run, bandwidth)
     if scale == "factor":
         if not (permute and is_option(variance, "pooled")):
             raise ValueError(
                 "scale='factor' estimates the variances itself and has no limit law: leave variance and "
                 "method at their defaults. For dependence in time use adaptive_test(serial=True)."
             )
-        return variant.factor_panel_test()
+        return Variant(sample, form, permute, n_resamples, rng).factor_panel_test()
     if long_run:
-        return variant.long_run_panel_test()
+        return Variant(sample, form, permute, n_resamples, rng, long_run, bandwidth).long_run_panel_test()
 
-    if is_option(variance, "pooled"):
-        sigma_squared = sample.variances
     V = panel_process(sample.centred, sigma_squared)
     if permute:  # the limit law of Theorem 3.1 fails when the series depend on each other
-        pvalue = variant.permuted_panel_pvalue(V, sigma_squared)
+        pvalue = _by_permutation(V, sample, sigma_squared, form, n_resamples, rng)
     else:
         pvalue = by_limit_law(form.statistic(V), form, family="panel")
     return result_of_process("Panel test", sample, pvalue, form, V)
+
+
+def _by_permutation(
+    V: Floats, sample: Sample, sigma_squared: Any, form: Form, n_resamples: int, rng: Seed
+) -> PValue:
+    """Compare the statistic with its values when the rows are shuffled."""
+    d = len(sample.variances)
+    is_split = is_option(sigma_squared, "split")
+
+    def statistic(shuffled: Floats) -> Floats:
+        if is_split:  # this estimate depends on the order of the rows, so it is made afresh
+            process = panel_process(shuffled, "split")
+        else:
+            process = standardise_squares(multivariate_process(shuffled, overwrite=True), d)
+        return form.statistic(process)[..., None]
+
+    if is_split:
+        rows = sample.centred
+    else:
+        variances = sample.variances if is_option(sigma_squared, "pooled") else sigma_squared
+        rows = with_few_columns(sample.centred / np.sqrt(variances))
+    return by_permutation(statistic, form.statistic(V)[None], rows, n_resamples, rng)

@@ -7,12 +7,15 @@ import numpy as np
 from hdcp._checks import check_count, check_probability
 from hdcp._input.options import Serial
 from hdcp._progress import progress_bar
-from hdcp._segments import segment_means, segment_residuals
-from hdcp.beyond.cleaning import seasonally_adjusted
-from hdcp.beyond.preparation import NanPolicy, Prepared, prepare
-from hdcp.beyond.search import Settings, find_changes
-from hdcp.core.types import Floats, Seed
+from hdcp.core.types import Seed
+from hdcp.detection.changed_series import effect_sizes
+from hdcp.detection.preparation import NanPolicy, Prepared, prepare
+from hdcp.detection.search import Finding, Outcome, find_changes
+from hdcp.detection.significance import Settings
+from hdcp.detection.windows import default_block
 from hdcp.results.segmentation import Segmentation, build_segmentation
+
+_EXTRA_COLUMNS = ("ci_low", "ci_high", "moved", "effect_size")
 
 
 def detect(
@@ -85,18 +88,25 @@ def detect(
     check_probability("alpha", alpha)
     check_count("min_size", min_size)
     data = prepare(X, direction, serial, season, nan_policy, min_size, fewest_rows=2 * min_size)
-    panel, T, resamples = data.sample.panel, len(data.values), _n_resamples(n_resamples, alpha)
-    if resolution is not None:
-        check_count("resolution", resolution)
-        if 4 * resolution > T:
-            raise ValueError(f"resolution must be at most a quarter of the {T} rows; got {resolution}.")
+    n_resamples = _n_resamples(n_resamples, alpha)
+    block = _block(resolution, data)
     with progress_bar(None, "permutations", progress) as advance:
-        outcome = find_changes(
-            data, Settings(np.random.default_rng(rng), alpha, resamples, resolution, advance)
-        )
+        settings = Settings(np.random.default_rng(rng), block, alpha, n_resamples, advance)
+        outcome = find_changes(data, settings)
 
-    cuts, sizes = [0, *outcome.locations, T], _effect_sizes(data, outcome.locations)
-    rows = [
+    method = f"level {alpha:g}, up to {n_resamples} permutations"
+    if outcome.is_serial:
+        method += " of prewhitened rows"
+    warnings = data.warnings + outcome.warnings + _warn_of_min_size(outcome.findings, min_size)
+    return build_segmentation(
+        data.sample.panel, _rows(data, outcome), method, _EXTRA_COLUMNS, warnings=warnings, season=season
+    )
+
+
+def _rows(data: Prepared, outcome: Outcome) -> list[dict[str, Any]]:
+    cuts = [0, *outcome.locations, data.T]
+    sizes = effect_sizes(data, outcome.locations)
+    return [
         {
             "location": found.location,
             "statistic": found.evidence,
@@ -105,32 +115,31 @@ def detect(
             "stop": cuts[i + 2],
             "ci_low": min(found.posterior.low, found.location),
             "ci_high": max(found.posterior.high, found.location),
-            "moved": panel.columns[found.changed_series].tolist(),
+            "moved": data.sample.panel.columns[found.changed_series].tolist(),
             "effect_size": sizes[i],
         }
         for i, found in enumerate(outcome.findings)
     ]
-    warnings = data.warnings + outcome.warnings
-    if held := [found for found in outcome.findings if found.location != found.posterior.median]:
-        warnings.append(
-            f"The shortest segment binds: min_size={min_size} holds {len(held)} of the changes away from "
-            f"their best place. The first is reported at {held[0].location} and fits best at "
-            f"{held[0].posterior.median}. Lower min_size (--min-size) to allow shorter segments."
-        )
-    method = f"level {alpha:g}, up to {resamples} permutations{' of prewhitened rows' * outcome.is_serial}"
-    extra = ("ci_low", "ci_high", "moved", "effect_size")
-    return build_segmentation(panel, rows, method, extra, warnings=warnings, season=season)
 
 
-def _effect_sizes(data: Prepared, locations: list[int]) -> Floats:
-    """√Σ_j (shift_j²/variance_j − 1/n₁ − 1/n₂). The last terms are what white noise adds to each square."""
-    values = seasonally_adjusted(data.values, locations, data.season)
-    counts = np.add.reduceat(~np.isnan(values), [0, *locations], dtype=int)
-    dof = np.maximum(np.maximum(counts - 1, 0).sum(axis=0), 1)
-    variances = np.maximum(np.nansum(segment_residuals(values, locations) ** 2, axis=0) / dof, 1e-18)
-    chance = 1 / np.where(counts > 0, counts, np.nan)
-    squares = np.diff(segment_means(values, locations), axis=0) ** 2 / variances - chance[1:] - chance[:-1]
-    return np.asarray(np.sqrt(np.maximum(np.nansum(squares, axis=1), 0)))
+def _warn_of_min_size(findings: list[Finding], min_size: int) -> list[str]:
+    held = [found for found in findings if found.location != found.posterior.median]
+    if not held:
+        return []
+    return [
+        f"The shortest segment binds: min_size={min_size} holds {len(held)} of the changes away from "
+        f"their best place. The first is reported at {held[0].location} and fits best at "
+        f"{held[0].posterior.median}. Lower min_size (--min-size) to allow shorter segments."
+    ]
+
+
+def _block(resolution: int | None, data: Prepared) -> int:
+    if resolution is None:
+        return default_block(data.T, data.d)
+    check_count("resolution", resolution)
+    if 4 * resolution > data.T:
+        raise ValueError(f"resolution must be at most a quarter of the {data.T} rows; got {resolution}.")
+    return resolution
 
 
 def _n_resamples(given: int | None, alpha: float) -> int:

@@ -1,6 +1,7 @@
 """One test for sparse and dense changes, with or without a direction. Ours, not the paper's."""
 
 from dataclasses import replace
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -8,20 +9,24 @@ import numpy as np
 from hdcp._checks import check_count
 from hdcp._input.options import Serial
 from hdcp._segments import observed_mean, standardised_cusum
-from hdcp.beyond.cleaning import CLIP, volatility
-from hdcp.beyond.location import locate_change
-from hdcp.beyond.noise_model import NoiseModel, separate_factors
-from hdcp.beyond.parts import Parts
 from hdcp.beyond.permutation import by_permutation
-from hdcp.beyond.preparation import NanPolicy, Prepared, prepare
-from hdcp.beyond.search import Outcome, Settings, find_changes
-from hdcp.beyond.spectra import single
-from hdcp.beyond.steps import Step
-from hdcp.beyond.windows import sum_rows
 from hdcp.core.cusum import bridge_variance, centre, cusum_of_centred
 from hdcp.core.location import locate
 from hdcp.core.types import Floats, Seed
 from hdcp.core.variance import pooled_variance
+from hdcp.detection.changed_series import changed_series
+from hdcp.detection.columns import separate_factors
+from hdcp.detection.location import locate_change
+from hdcp.detection.noise_model import fit_noise
+from hdcp.detection.parts import Parts
+from hdcp.detection.precision import single
+from hdcp.detection.preparation import NanPolicy, Prepared, prepare
+from hdcp.detection.search import Outcome, find_changes
+from hdcp.detection.significance import Settings
+from hdcp.detection.steps import fit_step
+from hdcp.detection.volatility import CLIP, volatility
+from hdcp.detection.windows import default_block, sum_rows
+from hdcp.results.pvalue import PValue
 from hdcp.results.segmentation import COLUMNS, build_segmentation
 from hdcp.results.test import ChangeTestResult, build_result
 
@@ -88,38 +93,22 @@ def adaptive_test(
     """
     check_count("n_resamples", n_resamples)
     data = prepare(X, direction, serial, season, nan_policy, _FEWEST_ROWS_OF_A_CHANGE)
-    (T, d), generator = data.values.shape, np.random.default_rng(rng)
-    outcome = (
-        find_changes(data, Settings(generator, _SEARCH_LEVEL)) if data.serial else Outcome([], [], False, [])
-    )
-    columns, n_factors = _white_columns(data, outcome.locations)
-    parts = Parts(d, n_factors, len(data.directions))
-    # A sum over the series is centred, and the dense one keeps the mean of one z², so that d = 1 is a CUSUM.
-    offsets = np.isin(parts.names, ["dense", "sparse"]) * parts.moments[0] - np.equal(parts.names, "dense")
+    generator = np.random.default_rng(rng)
+    if data.serial:
+        outcome = find_changes(data, Settings(generator, default_block(data.T, data.d), _SEARCH_LEVEL))
+        columns, n_factors = _whitened_columns(data, outcome.locations)
+    else:
+        outcome = Outcome([], is_serial=False, warnings=[])
+        columns, n_factors = _exchangeable_columns(data)
+    columns = _clipped_unit_columns(columns)
+    parts = Parts(data.d, n_factors, len(data.directions))
+    found = _permute(columns, parts, n_resamples, generator, progress)
 
-    def paths(panels: Floats) -> Floats:
-        """``(..., k, parts)``; overwrites the panels. The dense part is the paper's panel statistic."""
-        C = standardised_cusum(cusum_of_centred(panels, overwrite=True), overwrite=True)
-        weights = bridge_variance(panels.shape[-2])[:-1, None]
-        return np.asarray((parts.statistics(np.square(C, out=C)) - offsets) * weights)
-
-    # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
-    block = -(-T // _MOST_BLOCKS)
-    blocks = single(centre(sum_rows(columns[: T - T % block], block)))
-    found = by_permutation(
-        lambda panels: paths(panels).max(axis=-2),
-        paths(blocks.copy()).max(axis=-2),
-        blocks,
-        n_resamples,
-        generator,
-        shares=parts.shares.tolist(),
-        progress=progress,
-    )
-    process = np.append(paths(columns)[:, found.part], 0.0)
+    process = np.append(_paths(columns, parts)[:, found.part], 0.0)
     location = int(locate(process))
-    model = NoiseModel(data, [location])
+    model = fit_noise(data, [location])
     if found.value <= _WORTH_REFINING:  # an unweighted CUSUM's peak leans towards the middle
-        location = locate_change(model, 0, location, T).median
+        location = locate_change(model, 0, location, data.T).median
     result = build_result(
         "Adaptive test (prewhitened)" if outcome.is_serial else "Adaptive test",
         data.sample,
@@ -128,7 +117,7 @@ def adaptive_test(
         process=process,
         location=location,
         fired=parts.names[found.part],
-        changed_series=Step(model, 0, location, T).changed_series(),
+        changed_series=changed_series(fit_step(model, 0, location, data.T)),
         warnings=data.warnings + outcome.warnings,
         season=season,
     )
@@ -141,22 +130,54 @@ def adaptive_test(
     return replace(result, shift=shifts.iloc[0].rename("shift"))
 
 
-def _white_columns(data: Prepared, locations: list[int]) -> tuple[Floats, int]:
-    """Centred unit columns that no value or row dominates, and the number of factors among them.
+def _whitened_columns(data: Prepared, locations: list[int]) -> tuple[Floats, int]:
+    """Σ^(−1/2) times each column, over its local standard deviation; and the number of factors."""
+    model = fit_noise(data, locations)
+    columns = model.columns.whitened(model.columns.values, model.fit).astype(float)
+    # The plain mean has the error of the loud rows, which would show as a level in the quiet ones.
+    weights = np.where(model.columns.gaps, 0, model.volatility**-2)
+    columns -= np.nansum(weights * columns, axis=0) / weights.sum(axis=0)
+    columns /= model.volatility
+    return columns, model.n_factors
 
-    Without ``serial`` every row is treated alike, so exchangeable rows stay exchangeable.
-    """
-    if data.serial:
-        model = NoiseModel(data, locations)
-        factors, columns = model.factors, model.whiten(model.columns).astype(float)
-        # The plain mean has the error of the loud rows, which would show as a level in the quiet ones.
-        weights = model.volatility**-2 * ~model.gaps
-        columns -= np.nansum(weights * columns, axis=0) / weights.sum(axis=0)
-        columns /= model.volatility
-    else:
-        factors, columns = separate_factors(data, [])
-        columns -= observed_mean(columns)
-        columns /= volatility(columns, over_time=False)
-    columns = centre(np.nan_to_num(np.clip(columns, -CLIP, CLIP, out=columns), copy=False))
-    columns /= np.sqrt(np.maximum(pooled_variance(columns), 1e-2))
+
+def _exchangeable_columns(data: Prepared) -> tuple[Floats, int]:
+    """The same with every row treated alike, so that exchangeable rows stay exchangeable."""
+    factors, columns = separate_factors(data, [])
+    columns -= observed_mean(columns)
+    columns /= volatility(columns, over_time=False)
     return columns, len(factors.strengths)
+
+
+def _clipped_unit_columns(columns: Floats) -> Floats:
+    np.clip(columns, -CLIP, CLIP, out=columns)
+    columns = centre(np.nan_to_num(columns, copy=False))
+    columns /= np.sqrt(np.maximum(pooled_variance(columns), 1e-2))
+    return columns
+
+
+def _permute(
+    columns: Floats, parts: Parts, n_resamples: int, generator: np.random.Generator, progress: bool
+) -> PValue:
+    def largest(panels: Floats) -> Floats:
+        return np.asarray(_paths(panels, parts).max(axis=-2))
+
+    # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
+    T = len(columns)
+    block = ceil(T / _MOST_BLOCKS)
+    blocks = single(centre(sum_rows(columns[: T - T % block], block)))
+    observed = largest(blocks.copy())
+    shares = parts.shares.tolist()
+    return by_permutation(largest, observed, blocks, n_resamples, generator, shares=shares, progress=progress)
+
+
+def _paths(panels: Floats, parts: Parts) -> Floats:
+    """``(..., k, parts)``; overwrites the panels. The dense part is the paper's panel statistic."""
+    T = panels.shape[-2]
+    z = standardised_cusum(cusum_of_centred(panels, overwrite=True), overwrite=True)
+    statistics = parts.statistics(np.square(z, out=z))
+    # A sum over the series is centred, and the dense one keeps the mean of one z², so that d = 1 is a CUSUM.
+    means = dict(zip(parts.names, parts.moments[0], strict=True))
+    centres = {"dense": means["dense"] - 1, "sparse": means.get("sparse", 0)}
+    offsets = np.array([centres.get(name, 0) for name in parts.names])
+    return np.asarray((statistics - offsets) * bridge_variance(T)[:-1, None])

@@ -1,0 +1,110 @@
+"""From series to columns: the series net of their factors, the factor scores, and any projections."""
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+
+from hdcp._segments import segment_lengths, segment_residuals
+from hdcp.beyond.factors import FactorModel, fit_factors
+from hdcp.core.types import Floats
+from hdcp.core.variance import pooled_variance
+from hdcp.detection.cosines import band_power, filtered
+from hdcp.detection.cycles import seasonally_adjusted
+from hdcp.detection.gaps import bridge_gaps, lag_one_correlation
+from hdcp.detection.preparation import Prepared
+from hdcp.detection.spectra import fit_spectra
+from hdcp.detection.volatility import VOLATILITY_ROWS
+
+# Noise with less than this share of its series' variance is taken for rounding.
+_SMALLEST_SHARE = 1e-18
+# Gaps and factors are fitted in turn, and each turn leaves about the missing share of the loadings' error.
+_IMPUTATION_STEPS = 4
+_SPARE_DOF = 4  # for the loadings of that many factors
+
+
+def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel, Floats]:
+    """The factors of the noise around ``locations``, and the columns. Gaps stay NaN."""
+    values = seasonally_adjusted(data.values, locations, data.season)
+    if not data.has_gaps:
+        factors = _fit_factors(data, segment_residuals(values, locations), locations)
+        return factors, _with_projections(factors.separate(values), values, factors, data)
+
+    gaps = np.isnan(values)
+    factors, completed, common = _fit_around_gaps(data, values, locations)
+    # A projection must not repeat the error of a level, so its gaps get the factors' part alone.
+    columns = _with_projections(factors.separate(completed), np.where(gaps, common, values), factors, data)
+    columns[:, : data.d][gaps] = np.nan
+    columns[gaps.all(axis=1)] = np.nan
+    return factors, columns
+
+
+def _with_projections(columns: Floats, values: Floats, factors: FactorModel, data: Prepared) -> Floats:
+    if not len(data.directions):
+        return columns
+    projections = factors.solve(data.directions)
+    projections /= np.linalg.norm(projections * factors.scale, axis=1, keepdims=True)
+    return np.hstack([columns, values @ projections.T])
+
+
+def _fit_around_gaps(
+    data: Prepared, values: Floats, locations: list[int]
+) -> tuple[FactorModel, Floats, Floats]:
+    """The factors, the values with their gaps filled, and the factors' part in them."""
+    residuals = segment_residuals(values, locations)
+    correlation = lag_one_correlation(residuals, data.serial)
+    filled = bridge_gaps(residuals, correlation)
+    for _ in range(_IMPUTATION_STEPS):
+        factors = _fit_factors(data, filled, locations)
+        common = segment_residuals(common_part(residuals, factors), locations)
+        # A series that starts late has seen only part of the factor, so its mean is taken net of it.
+        own = segment_residuals(values - common, locations)
+        residuals = common + own
+        filled = common + bridge_gaps(own, correlation)
+    # A series with no value in a segment keeps its level from a neighbouring one.
+    segments = np.searchsorted(locations, np.arange(data.T), "right")
+    levels = pd.DataFrame(values - residuals).groupby(segments).transform("first")
+    return factors, filled + levels.ffill().bfill().to_numpy(), common
+
+
+def common_part(residuals: Floats, factors: FactorModel) -> Floats:
+    """The factors' expected part in every series, given the values that each row has."""
+    V = factors.directions
+    observed = ~np.isnan(residuals)
+    precision = np.einsum("td,dk,dl->tkl", observed, V, V, optimize=True) + np.diag(1 / factors.strengths)
+    projected = np.nan_to_num(residuals / factors.scale) @ V
+    scores = np.linalg.solve(precision, projected[..., None])[..., 0]
+    return np.asarray(scores @ V.T * factors.scale)
+
+
+def _fit_factors(data: Prepared, residuals: Floats, locations: list[int]) -> FactorModel:
+    """Independent series look correlated if they persist or get louder together, so both are taken out."""
+    variances = _variances(residuals, locations)
+    of_residuals = fit_factors(residuals, variances)
+    if not (data.serial and len(of_residuals.strengths)):
+        return of_residuals
+    innovations = _even_innovations(data, residuals / np.sqrt(variances), locations)
+    innovations *= np.sqrt(variances)
+    of_innovations = fit_factors(innovations, _variances(innovations, locations))
+    # Whitening can make factors too, by putting a factor's dependence down to the series.
+    if len(of_residuals.strengths) < len(of_innovations.strengths):
+        return of_residuals
+    return of_innovations
+
+
+def _variances(residuals: Floats, locations: list[int]) -> Floats:
+    """Means and loadings take up degrees of freedom; in a wide panel the least shortfall makes factors."""
+    T = len(residuals)
+    correction = (T + _SPARE_DOF) / max(T - len(locations) - 1, 1)
+    return np.maximum(pooled_variance(residuals) * correction, _SMALLEST_SHARE)
+
+
+def _even_innovations(data: Prepared, residuals: Floats, locations: list[int]) -> Floats:
+    """The residuals whitened along time, and divided by their common volatility."""
+    segments = np.split(residuals, locations)
+    power = sum(band_power(data.library, segment) for segment in segments)
+    fit = fit_spectra(data.library, np.asarray(power), segment_lengths(locations, data.T))
+    white = np.vstack([filtered(data.library, segment, fit.spectra**-0.5) for segment in segments])
+    row_sizes = np.abs(white).mean(axis=1, keepdims=True)
+    sizes = uniform_filter1d(row_sizes, VOLATILITY_ROWS, axis=0)
+    white *= sizes.mean() / np.maximum(sizes, sizes.mean() / 10)
+    return white

@@ -1,0 +1,183 @@
+"""The noise around a given set of changes. Each segment between them has its own mean."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hdcp._segments import observed_mean, segment_lengths, segment_residuals
+from hdcp.beyond.factors import FactorModel
+from hdcp.core.types import Floats
+from hdcp.core.variance import pooled_variance
+from hdcp.detection.columns import separate_factors
+from hdcp.detection.cosines import band_power, filtered
+from hdcp.detection.gaps import bridge_gaps, lag_one_correlation
+from hdcp.detection.precision import single
+from hdcp.detection.preparation import Prepared
+from hdcp.detection.spectra import SMALLEST_VARIANCE, SpectralFit, fit_spectra, leakage
+from hdcp.detection.volatility import CLIP, volatility
+
+_HUBER_STEPS = 2  # each leaves the clipped share of the error
+# A volatility that varies by this share is clearly uneven: even noise seldom reaches half of it.
+_UNEVEN = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The columns' ``values``, with NaN in the gaps; ``robust`` has their residuals clipped at ``limit``."""
+
+    data: Prepared
+    factors: FactorModel
+    values: Floats
+    robust: Floats
+    limit: Floats
+    gaps: NDArray[np.bool_]
+    correlation: Floats
+    _powers: dict[tuple[int, int], Floats] = field(default_factory=dict)
+
+    def centred(self, rows: Floats) -> Floats:
+        """A stretch less its mean, with its gaps bridged."""
+        centred = np.empty(rows.shape, np.float32)
+        np.subtract(rows, observed_mean(rows), out=centred)
+        return bridge_gaps(centred, self.correlation) if self.data.has_gaps else centred
+
+    def whitened(self, rows: Floats, fit: SpectralFit) -> Floats:
+        """Σ^(−1/2) along time, applied to a stretch."""
+        white = filtered(self.data.library, self.centred(rows), fit.spectra**-0.5)
+        white[np.isnan(rows)] = np.nan
+        return white
+
+    def fit_spectra(self, locations: list[int]) -> SpectralFit:
+        """The spectra if the changes were at ``locations``."""
+        segments = pairwise([0, *locations, self.data.T])
+        power = sum(self._power(start, stop) for start, stop in segments)
+        return fit_spectra(self.data.library, np.asarray(power), segment_lengths(locations, self.data.T))
+
+    def _power(self, start: int, stop: int) -> Floats:
+        if (start, stop) not in self._powers:
+            self._powers[start, stop] = band_power(self.data.library, self.centred(self.robust[start:stop]))
+        return self._powers[start, stop]
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseModel:
+    """Common factors, and then for each column its outliers, its spectrum and its volatility.
+
+    The ``innovations`` have the variance 1, and are 0 in the gaps. ``relative_variance`` is the squared
+    ``volatility`` over its mean, and 0 in the gaps. The last three fields have one value for each column.
+    """
+
+    data: Prepared
+    columns: Columns
+    fit: SpectralFit
+    innovations: Floats
+    volatility: Floats
+    relative_variance: Floats
+    leakage: Floats
+    kurtosis: Floats
+    unevenness: Floats
+
+    @property
+    def n_factors(self) -> int:
+        return len(self.columns.factors.strengths)
+
+
+def fit_noise(data: Prepared, locations: list[int]) -> NoiseModel:
+    columns, residuals, clipped = _clipped_columns(data, locations)
+    fit = columns.fit_spectra(locations)
+    kurtosis = _kurtosis(columns, fit, residuals, clipped, locations)
+    del residuals  # as large as the panel
+    innovations, local_sd = _innovations(columns, fit, clipped, locations)
+    return NoiseModel(
+        data=data,
+        columns=columns,
+        fit=fit,
+        innovations=innovations,
+        volatility=local_sd,
+        relative_variance=_relative_variance(local_sd, columns.gaps),
+        leakage=leakage(data.library, fit, data.T // (len(locations) + 1)),
+        kurtosis=kurtosis,
+        unevenness=_unevenness(local_sd),
+    )
+
+
+def _clipped_columns(data: Prepared, locations: list[int]) -> tuple[Columns, Floats, Floats]:
+    """The columns, their residuals from Huber's segment means, and his pseudo-residuals."""
+    factors, values = separate_factors(data, locations)
+    residuals = single(segment_residuals(values, locations))
+    correlation = lag_one_correlation(residuals, data.serial)
+    limit = CLIP * volatility(residuals * _enlargement(locations, data.T))
+    for _ in range(_HUBER_STEPS):
+        clipped = np.clip(residuals, -limit, limit)
+        residuals -= clipped - segment_residuals(clipped, locations)
+
+    # Divided by the share that is not clipped, they give the variance of those means.
+    gaps = np.isnan(values)
+    n_clipped = (np.abs(residuals) > limit).sum(axis=0)
+    n_observed = np.maximum((~gaps).sum(axis=0), 1)
+    clipped = np.clip(residuals, -limit, limit)
+    clipped /= single(np.maximum(1 - n_clipped / n_observed, 0.5))
+    robust = values + (clipped - residuals)
+    return Columns(data, factors, values, robust, limit, gaps, correlation), residuals, clipped
+
+
+def _enlargement(locations: list[int], T: int) -> Floats:
+    """Residuals are smaller than the noise, and the more so the shorter their segment."""
+    lengths = segment_lengths(locations, T)
+    factors = np.sqrt(lengths / np.maximum(lengths - 1, 1))
+    return single(np.repeat(factors, lengths))[:, None]
+
+
+def _kurtosis(
+    columns: Columns, fit: SpectralFit, residuals: Floats, clipped: Floats, locations: list[int]
+) -> Floats:
+    """Each column's excess, less two standard errors, so that normal series mostly get 0."""
+    limit = columns.limit[1:]
+    # A short segment's mean feels values beyond the limit; under dependence it is the moves that count.
+    tails = np.clip(residuals[1:] / limit, -2, 2)
+    if not fit.is_white.all():
+        moves = clipped[1:] - columns.correlation * clipped[:-1]
+        np.copyto(tails, moves / limit, where=~fit.is_white)
+    tails[np.array(locations, int) - 1] = 0
+
+    squares = np.square(tails, out=tails)
+    variance = observed_mean(squares)
+    kurtosis = observed_mean(squares**2) / np.maximum(variance**2, 1e-30)
+    standard_error = np.sqrt(24 / len(tails))
+    return np.asarray(np.maximum(kurtosis - 3 - 2 * standard_error, 0))
+
+
+def _innovations(
+    columns: Columns, fit: SpectralFit, clipped: Floats, locations: list[int]
+) -> tuple[Floats, Floats]:
+    """The innovations over their local standard deviation, and that deviation. Overwrites ``clipped``."""
+    T = len(clipped)
+    if fit.is_white.all():
+        clipped *= _enlargement(locations, T)
+        local_sd = columns.limit / CLIP
+    else:
+        clipped = np.vstack([columns.whitened(segment, fit) for segment in np.split(clipped, locations)])
+        clipped *= _enlargement(locations, T)
+        local_sd = volatility(clipped)
+    innovations = np.divide(clipped, local_sd, out=clipped)
+    innovations[columns.gaps] = 0
+
+    spread = np.sqrt(np.maximum(pooled_variance(innovations), SMALLEST_VARIANCE))
+    observed_share = np.maximum(1 - columns.gaps.mean(axis=0), 1 / T)
+    innovations /= spread
+    local_sd *= spread / single(np.sqrt(observed_share))
+    return innovations, local_sd
+
+
+def _relative_variance(local_sd: Floats, gaps: NDArray[np.bool_]) -> Floats:
+    variance = local_sd**2
+    variance[gaps] = 0
+    variance /= np.maximum(variance.mean(axis=0), 1e-30)
+    return variance
+
+
+def _unevenness(local_sd: Floats) -> Floats:
+    """From 0 for an even variance to 1 for a clearly uneven one."""
+    variation = local_sd.std(axis=0) / local_sd.mean(axis=0)
+    return np.asarray(np.minimum(variation / _UNEVEN, 1) ** 2)

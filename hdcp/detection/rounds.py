@@ -1,0 +1,82 @@
+"""The decisions that rest on one fit of the noise.
+
+``cuts`` are the changes with 0 and T added at the ends, so that ``cuts[i]`` always has two neighbours.
+"""
+
+from bisect import bisect_left, bisect_right
+
+from hdcp.detection.location import Location, locate_change
+from hdcp.detection.noise_model import NoiseModel
+from hdcp.detection.parts import Parts
+from hdcp.detection.significance import NullLaw, Settings, inflation
+from hdcp.detection.steps import Step, fit_step
+from hdcp.detection.windows import search_penalty
+
+
+class Round:
+    """One fit of the noise, with the steps and locations computed under it so far."""
+
+    def __init__(self, model: NoiseModel, settings: Settings) -> None:
+        self.model = model
+        self.parts = Parts(model.data.d, model.n_factors, len(model.data.directions), inflation(model))
+        self.null = NullLaw(model, self.parts, settings)
+        self._alpha = settings.alpha
+        self._steps: dict[tuple[int, int, int], Step] = {}
+        self._located: dict[tuple[int, int, int], Location] = {}
+
+    def cuts(self, locations: list[int]) -> list[int]:
+        return [0, *locations, self.model.data.T]
+
+    def step(self, cuts: list[int], i: int) -> Step:
+        """The step at ``cuts[i]``, between its neighbours."""
+        key = (cuts[i - 1], cuts[i], cuts[i + 1])
+        if key not in self._steps:
+            self._steps[key] = fit_step(self.model, *key)
+        return self._steps[key]
+
+    def locate(self, cuts: list[int], i: int) -> Location:
+        start, guess, stop = cuts[i - 1 : i + 2]
+        if (start, guess, stop) not in self._located:
+            found = locate_change(self.model, start, guess, stop)
+            self._located[start, guess, stop] = found
+            self._located.setdefault((start, found.median, stop), found)
+        return self._located[start, guess, stop]
+
+    def evidence(self, cuts: list[int], i: int) -> float:
+        """For the step at ``cuts[i]``, less the penalty for the search."""
+        step = self.step(cuts, i)
+        fit = self.model.fit
+        evidence = self.parts.evidence(self.parts.statistics(step.squares(fit)))
+        return float(evidence - search_penalty(step.rows, self.model.data.T, step.information(fit)))
+
+    def prune(self, locations: list[int]) -> list[int]:
+        """Drop the weakest change until all that remain are significant between their neighbours."""
+        cuts = self.cuts(locations)
+        evidence = {cuts[i]: self.evidence(cuts, i) for i in range(1, len(cuts) - 1)}
+        while evidence:
+            weakest = min(evidence, key=evidence.__getitem__)
+            if self.null.pvalue(evidence[weakest]) <= self._alpha:
+                break
+            position = cuts.index(weakest)
+            del cuts[position]
+            del evidence[weakest]
+            for neighbour in (position - 1, position):
+                if cuts[neighbour] in evidence:
+                    evidence[cuts[neighbour]] = self.evidence(cuts, neighbour)
+        return cuts[1:-1]
+
+    def refine(self, locations: list[int]) -> list[int]:
+        """Each location moved to its best place between its neighbours."""
+        cuts = self.cuts(locations)
+        min_size = self.model.data.min_size
+        for i in range(1, len(cuts) - 1):
+            earliest = cuts[i - 1] + min_size
+            latest = cuts[i + 1] - min_size
+            cuts[i] = min(max(self.locate(cuts, i).median, earliest), latest)
+        return cuts[1:-1]
+
+    def covers(self, locations: list[int], earlier: list[int]) -> bool:
+        """Whether each change's interval holds an earlier location, so that a refit would alter little."""
+        cuts = self.cuts(locations)
+        places = [self.locate(cuts, i) for i in range(1, len(cuts) - 1)]
+        return all(bisect_left(earlier, place.low) < bisect_right(earlier, place.high) for place in places)
