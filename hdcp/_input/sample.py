@@ -25,6 +25,7 @@ class Sample:
     panel: Labelled
     centred: Floats
     variances: Floats
+    has_gaps: bool
 
     @classmethod
     def from_data(cls, X: Any, fewest_rows: int = FEWEST_ROWS, *, allow_missing: bool = False) -> "Sample":
@@ -35,12 +36,16 @@ class Sample:
                 f"Too few rows: this test needs at least {fewest_rows} and got {len(panel.index)}. "
                 "Rows are time and columns are series."
             )
+        return cls.of(panel, allow_missing=allow_missing)
+
+    @classmethod
+    def of(cls, panel: Labelled, *, allow_missing: bool) -> "Sample":
         with np.errstate(over="ignore", invalid="ignore"):
             centred = centre(_with_mean_in_gaps(panel.values) if allow_missing else panel.values)
             variances = pooled_variance(centred)
         if not (variances < 1e250).all():
             raise ValueError("The values are too large to square; divide the data by a constant.")
-        return cls(panel, centred, variances)
+        return cls(panel, centred, variances, allow_missing and bool(np.isnan(panel.values).any()))
 
     def require_variation(self) -> None:
         constant = np.flatnonzero(self.variances == 0)

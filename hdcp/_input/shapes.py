@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hdcp._cycles import phase_means
 from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats, Ints
 
@@ -95,19 +96,13 @@ def _period(innovations: Floats, T: int, n_cycles: float) -> int:
     fitting = [period for period, m in multiples.items() if abs(m * T / period - n_cycles) < 0.5]
 
     def cost(period: int) -> float:
-        return _cost(without_cycle(innovations, period)) + 4 * period
+        phases = np.arange(len(innovations)) % period
+        return _cost(innovations - phase_means(innovations, phases)) + 4 * period
 
     best = min(fitting, key=cost) if fitting else round(T / n_cycles)
     precision = min(0.2 / n_cycles, 0.1)
     known = [period for period in _CALENDAR_PERIODS if abs(period / best - 1) < precision]
     return known[0] if known else best
-
-
-def without_cycle(series: Floats, period: int) -> Floats:
-    """The series less its mean at each phase of the cycle."""
-    phase = np.arange(len(series)) % period
-    means = np.bincount(phase, series) / np.bincount(phase)
-    return np.asarray(series - means[phase])
 
 
 def _without_line(series: Floats) -> Floats:

@@ -10,9 +10,9 @@ _DATE_FORMATS = ("ISO8601", "%m/%d/%y", "%m/%d/%Y", "%d/%m/%y", "%d/%m/%Y", "%d.
 
 def warn_of_order(rows: pd.Index, columns: pd.Index) -> list[str]:
     """At most one sentence: time runs across the columns, or repeats, or is out of order."""
-    if (times := _times(rows)) is None:
+    if (times := times_in(rows)) is None:
         across = "Time seems to run across the columns: it is the rows that are tested. Transpose the data."
-        return [across] if len(columns) > 3 and _times(columns) is not None else []
+        return [across] if len(columns) > 3 and times_in(columns) is not None else []
     if times.nunique() < 0.75 * len(times):
         return [
             f"The rows seem to be several units stacked: {len(times)} rows have only {times.nunique()} "
@@ -32,10 +32,10 @@ def _are_years(numbers: pd.Index) -> bool:
     return bool(len(numbers) and ((numbers >= 1800) & (numbers <= 2100)).all())
 
 
-def _times(labels: pd.Index) -> pd.Index | None:
+def times_in(labels: pd.Index) -> pd.Index | None:
     """The labels, or those of their levels, that evidently tell the time, in a form that sorts by it."""
     if isinstance(labels, pd.MultiIndex):
-        parts = [(_times(labels.get_level_values(j)), name) for j, name in enumerate(labels.names)]
+        parts = [(times_in(labels.get_level_values(j)), name) for j, name in enumerate(labels.names)]
         if any(times is None and _names_time(name) for times, name in parts):  # such as months in words
             return None
         levels = [times for times, _ in parts if times is not None and len(times) == len(labels)]

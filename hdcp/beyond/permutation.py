@@ -13,6 +13,7 @@ import numpy as np
 
 from hdcp._checks import check_count
 from hdcp._progress import progress_bar
+from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats, Seed
 from hdcp.results.pvalue import PValue
 
@@ -21,9 +22,14 @@ _TIE_TOLERANCE = 1e-9
 _BETWEEN_LOOKS = 16  # permutations; by timing, fewer cost more in overhead than they save
 
 
+def cannot_reject(n_larger: int, n_resamples: int, alpha: float) -> bool:
+    """Whether p > alpha is certain, whatever the remaining permutations give (Besag and Clifford, 1991)."""
+    return (1 + n_larger) / (1 + n_resamples) > alpha
+
+
 @dataclass
 class EarlyStop:
-    """A simulation's request to stop permuting once p > alpha is certain (Besag and Clifford, 1991).
+    """A simulation's request to stop permuting once the test `cannot_reject`.
 
     With ``alpha=None`` only the statistic is wanted. ``stopped`` collects (statistic, p-value) of each test
     that was cut short.
@@ -36,8 +42,8 @@ class EarlyStop:
         if self.alpha is None:
             return len(observed) == 1  # of several statistics, the permutations choose the one reported
         # An ordering that is larger in every statistic is larger in any combination of them.
-        larger = (resampled >= observed).all(axis=-1).sum()
-        return bool((1 + larger) / (1 + n_resamples) > self.alpha)
+        n_larger = int((resampled >= observed).all(axis=-1).sum())
+        return cannot_reject(n_larger, n_resamples, self.alpha)
 
 
 early_stop: ContextVar[EarlyStop | None] = ContextVar("early_stop", default=None)
@@ -110,7 +116,7 @@ def combined_pvalue(observed: Floats, resampled: Floats, shares: Floats) -> tupl
         return permutation_pvalue(float(observed[0]), resampled[:, 0]), 0
     evidence = Evidence.fit(np.vstack([observed, resampled]), shares)
     pvalue = permutation_pvalue(float(evidence.combined(observed)), evidence.combined(resampled))
-    return pvalue, int(evidence.each(observed).argmax())
+    return pvalue, int(first_maximiser(evidence.each(observed))) - 1
 
 
 def by_permutation(

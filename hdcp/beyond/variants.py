@@ -137,7 +137,14 @@ class Variant:
         # Dependence in time widens the variance of each series' mean by this ratio.
         ratio = long_run_ratio(fit_coefficients(self.sample.centred)) if self.long_run else 1.0
         return result_of_process(
-            name, self.sample, pvalue, self.form, process, fired=fired, variance_ratio=ratio
+            name,
+            self.sample,
+            pvalue,
+            self.form,
+            process,
+            fired=fired,
+            variance_ratio=ratio,
+            assumes_independence=not self.long_run,
         )
 
 

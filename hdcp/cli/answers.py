@@ -10,7 +10,7 @@ import pandas as pd
 
 from hdcp._input.labelled import is_unlabelled, label_text
 from hdcp.datasets.reading.options import counted
-from hdcp.results.segmentation import Segmentation, changes_text
+from hdcp.results.segmentation import DOUBTFUL_MEANS, MOST_DOUBTFUL_SHOWN, Segmentation, changes_text
 from hdcp.results.test import ChangeTestResult
 
 _MOST_NAMES = 6
@@ -26,8 +26,9 @@ def what_was_read(panel: pd.DataFrame, data: pd.DataFrame) -> str:
 
 
 def in_words(result: ChangeTestResult | Segmentation, alpha: float) -> str:
-    lines = _test_lines(result, alpha) if isinstance(result, ChangeTestResult) else _change_lines(result)
-    return "\n".join(lines)
+    if isinstance(result, ChangeTestResult):
+        return "\n".join(_test_lines(result, alpha))
+    return "\n".join(_change_lines(result) + _doubtful_lines(result))
 
 
 def _test_lines(result: ChangeTestResult, alpha: float) -> list[str]:
@@ -43,12 +44,14 @@ def _test_lines(result: ChangeTestResult, alpha: float) -> list[str]:
 
 def _change_lines(found: Segmentation) -> list[str]:
     index, count = found.data.index, len(found.changes)
-    lines = [f"{changes_text(count)} found in {len(index)} rows ({found.method})."]
+    lines = [f"{changes_text(count, len(found.doubtful))} found in {len(index)} rows ({found.method})."]
     changes = found.changes.to_dict("records")
     if count > _MOST_PARAGRAPHS:
-        return [*lines, "", pd.DataFrame([_table_row(index, one) for one in changes]).to_string(index=False)]
+        lines += ["", pd.DataFrame([_table_row(index, one) for one in changes]).to_string(index=False)]
+        return [*lines, "* extrapolated"] if found.changes["extrapolated"].any() else lines
     for change, (_, shift) in zip(changes, found.shifts.iterrows(), strict=True):
-        evidence = f"p = {change['pvalue']:.3g}, effect size {change['effect_size']:.3g}"
+        mark = " (extrapolated)" if change["extrapolated"] else ""
+        evidence = f"p = {change['pvalue']:.3g}{mark}, effect size {change['effect_size']:.3g}"
         lines += [
             f"\nChange {_between(index, change['location'])}: {evidence}.",
             f"  95% interval: {_between(index, change['ci_low'], change['ci_high'])}.",
@@ -57,12 +60,24 @@ def _change_lines(found: Segmentation) -> list[str]:
     return lines
 
 
+def _doubtful_lines(found: Segmentation) -> list[str]:
+    if found.doubtful.empty:
+        return []
+    shown = found.doubtful.head(MOST_DOUBTFUL_SHOWN)
+    lines = [f"\nDoubtful shifts, the largest first; {DOUBTFUL_MEANS}."]
+    for location, size in zip(shown["location"], shown["effect_size"], strict=True):
+        lines.append(f"  Doubtful, {_between(found.data.index, location)}: effect size {size:.3g}.")
+    if len(found.doubtful) > len(shown):
+        lines.append(f"  --json lists all {len(found.doubtful)}.")
+    return lines
+
+
 def _table_row(index: pd.Index, change: dict[Hashable, Any]) -> dict[str, str]:
     moved = change["moved"]
     return {
         "first row after": _row(index, change["location"]),
         "95% interval": f"{_row(index, change['ci_low'])} to {_row(index, change['ci_high'])}",
-        "p": f"{change['pvalue']:.3g}",
+        "p": f"{change['pvalue']:.3g}" + ("*" if change["extrapolated"] else ""),
         "effect size": f"{change['effect_size']:.2f}",
         "moved": ", ".join(moved[:2]) + (f" and {len(moved) - 2} more" if len(moved) > 2 else ""),
     }
@@ -94,6 +109,7 @@ def as_json(result: ChangeTestResult | Segmentation, warnings: list[str]) -> str
         T, d = result.data.shape
         changes = result.changes.to_dict("records")
         fields = {"n_times": T, "n_series": d, "method": result.method, "changes": changes}
+        fields["doubtful"] = result.doubtful.to_dict("records")
     return json.dumps(_plain(fields | {"warnings": warnings}), allow_nan=False)
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 import hdcp
 from hdcp._checks import check_count, check_probability
 from hdcp._files import check_output
+from hdcp._input.dependence import depends_on_past
 from hdcp._input.options import finite_numbers
 from hdcp.cli import answers, picture
 from hdcp.datasets.reading import prepare_panel, read_panel
@@ -117,13 +118,7 @@ def _paper_test(
             f"The multivariate test needs more rows than series, and there are {len(data)} rows of "
             f"{data.shape[1]} series. Use --test adaptive, panel or projection."
         )
-    dependent = _depends_on_past(data) if args.serial in (None, "auto") else args.serial == "yes"
-    if dependent and args.serial is None:
-        data.attrs["warnings"].append(
-            "The rows seem to depend on the past, as they also do when there are several changes. "
-            "This test assumes they do not; --serial yes allows for it."
-        )
-    elif dependent:
+    if args.serial == "yes" or (args.serial == "auto" and depends_on_past(data.to_numpy())):
         options["covariance" if args.test == "multivariate" else "variance"] = "long-run"
         data.attrs["notes"].append(
             "Used long-run variances, which allow for dependence in time (see --serial)."
@@ -134,11 +129,6 @@ def _paper_test(
         if args.test == "projection":
             return hdcp.projection_test(data, direction, **options)
         return (hdcp.panel_test if args.test == "panel" else hdcp.multivariate_test)(data, **options)
-
-
-def _depends_on_past(data: pd.DataFrame) -> bool:
-    """As ``serial="auto"`` judges, which the adaptive test says in its name."""
-    return "whitened" in hdcp.adaptive_test(data, serial="auto", n_resamples=1).name
 
 
 @contextmanager

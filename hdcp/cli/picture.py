@@ -22,15 +22,17 @@ def save(result: ChangeTestResult | Segmentation, data: pd.DataFrame, alpha: flo
     use_style()
     if isinstance(result, Segmentation):
         figure, count = Figure(figsize=(10, 4 if data.shape[1] == 1 else 6)), len(result.changes)
+        found = changes_text(count, len(result.doubtful))
         top = result.plot(figure.subplots())
     else:
         figure, count = Figure(figsize=(10, 8)), int(result.pvalue <= alpha)
+        found = changes_text(count)
         top, bottom = figure.subplots(2, height_ratios=[2, 1], sharex=True)
         Segmentation(pd.DataFrame({"location": [result.location] * count}), data, result.name).plot(top)
         result.plot(bottom)
         top.set_xlabel("")
         bottom.margins(x=0)
-    top.set_title(f"{changes_text(count)} found at level {alpha:g}", pad=20)
+    top.set_title(f"{found} found at level {alpha:g}", pad=20)
     image = io.BytesIO()
     with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(image, format=path.suffix[1:].lower(), dpi=120)

@@ -1,6 +1,5 @@
 """One test for sparse and dense changes, with or without a direction. Ours, not the paper's."""
 
-from dataclasses import replace
 from math import ceil
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from hdcp._checks import check_count
 from hdcp._input.options import Serial
+from hdcp._input.sample import Sample
 from hdcp._segments import observed_mean, standardised_cusum
 from hdcp.beyond.permutation import by_permutation
 from hdcp.core.cusum import bridge_variance, centre, cusum_of_centred
@@ -19,7 +19,6 @@ from hdcp.detection.columns import separate_factors
 from hdcp.detection.location import locate_change
 from hdcp.detection.noise_model import fit_noise
 from hdcp.detection.parts import Parts
-from hdcp.detection.precision import single
 from hdcp.detection.preparation import NanPolicy, Prepared, prepare
 from hdcp.detection.search import Outcome, find_changes
 from hdcp.detection.significance import Settings
@@ -27,7 +26,6 @@ from hdcp.detection.steps import fit_step
 from hdcp.detection.volatility import CLIP, volatility
 from hdcp.detection.windows import default_block, sum_rows
 from hdcp.results.pvalue import PValue
-from hdcp.results.segmentation import COLUMNS, build_segmentation
 from hdcp.results.test import ChangeTestResult, build_result
 
 _MOST_BLOCKS = 400  # finer than the peak of a CUSUM can tell apart
@@ -83,6 +81,12 @@ def adaptive_test(
     ValueError
         If the data are too short or all constant, hold infinite values, or hold NaN that is not omitted.
 
+    References
+    ----------
+    The combination is ours. Earlier tests that adapt to sparsity include Enikeeva and Harchaoui (2019), Liu,
+    Zhou, Zhang and Liu (2020), Liu, Gao and Samworth (2021) and Wang and Feng (2023). The dense part is the
+    statistic of Horváth and Hušková (2012).
+
     Examples
     --------
     >>> X = np.random.default_rng(1).standard_normal((100, 200))
@@ -98,20 +102,20 @@ def adaptive_test(
         outcome = find_changes(data, Settings(generator, default_block(data.T, data.d), _SEARCH_LEVEL))
         columns, n_factors = _whitened_columns(data, outcome.locations)
     else:
-        outcome = Outcome([], is_serial=False, warnings=[])
+        outcome = Outcome([], is_serial=False, has_slow_noise=False, warnings=[])
         columns, n_factors = _exchangeable_columns(data)
     columns = _clipped_unit_columns(columns)
     parts = Parts(data.d, n_factors, len(data.directions))
-    found = _permute(columns, parts, n_resamples, generator, progress)
+    found = _permute(data, columns, parts, n_resamples, generator, progress)
 
     process = np.append(_paths(columns, parts)[:, found.part], 0.0)
     location = int(locate(process))
     model = fit_noise(data, [location])
     if found.value <= _WORTH_REFINING:  # an unweighted CUSUM's peak leans towards the middle
         location = locate_change(model, 0, location, data.T).median
-    result = build_result(
+    return build_result(
         "Adaptive test (prewhitened)" if outcome.is_serial else "Adaptive test",
-        data.sample,
+        Sample.of(data.panel, allow_missing=nan_policy == "omit"),
         found,
         statistic=process.max(),
         process=process,
@@ -120,14 +124,8 @@ def adaptive_test(
         changed_series=changed_series(fit_step(model, 0, location, data.T)),
         warnings=data.warnings + outcome.warnings,
         season=season,
+        assumes_independence=not serial,
     )
-    if not (data.has_gaps or season):
-        return result
-    # The segment means know of gaps and cycles.
-    shifts = build_segmentation(
-        data.sample.panel, [dict.fromkeys(COLUMNS, location)], "", season=season
-    ).shifts
-    return replace(result, shift=shifts.iloc[0].rename("shift"))
 
 
 def _whitened_columns(data: Prepared, locations: list[int]) -> tuple[Floats, int]:
@@ -145,7 +143,7 @@ def _exchangeable_columns(data: Prepared) -> tuple[Floats, int]:
     """The same with every row treated alike, so that exchangeable rows stay exchangeable."""
     factors, columns = separate_factors(data, [])
     columns -= observed_mean(columns)
-    columns /= volatility(columns, over_time=False)
+    columns /= volatility(data.working(columns), over_time=False)
     return columns, len(factors.strengths)
 
 
@@ -157,7 +155,12 @@ def _clipped_unit_columns(columns: Floats) -> Floats:
 
 
 def _permute(
-    columns: Floats, parts: Parts, n_resamples: int, generator: np.random.Generator, progress: bool
+    data: Prepared,
+    columns: Floats,
+    parts: Parts,
+    n_resamples: int,
+    generator: np.random.Generator,
+    progress: bool,
 ) -> PValue:
     def largest(panels: Floats) -> Floats:
         return np.asarray(_paths(panels, parts).max(axis=-2))
@@ -165,7 +168,7 @@ def _permute(
     # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
     T = len(columns)
     block = ceil(T / _MOST_BLOCKS)
-    blocks = single(centre(sum_rows(columns[: T - T % block], block)))
+    blocks = data.working(centre(sum_rows(columns[: T - T % block], block)))
     observed = largest(blocks.copy())
     shares = parts.shares.tolist()
     return by_permutation(largest, observed, blocks, n_resamples, generator, shares=shares, progress=progress)

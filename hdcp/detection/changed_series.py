@@ -49,7 +49,7 @@ def effect_sizes(data: Prepared, locations: list[int]) -> Floats:
     """√Σ_j (shift_j²/variance_j − 1/n₁ − 1/n₂). The last terms are what white noise adds to each square."""
     if not locations:
         return np.empty(0)
-    values = seasonally_adjusted(data.values, locations, data.season)
+    values = seasonally_adjusted(data.values, locations, data.phases)
     counts = np.add.reduceat(~np.isnan(values), [0, *locations], dtype=int)
     dof = np.maximum(counts - 1, 0).sum(axis=0)
     sums_of_squares = np.nansum(segment_residuals(values, locations) ** 2, axis=0)

@@ -19,12 +19,14 @@ from hdcp.detection.volatility import VOLATILITY_ROWS
 _SMALLEST_SHARE = 1e-18
 # Gaps and factors are fitted in turn, and each turn leaves about the missing share of the loadings' error.
 _IMPUTATION_STEPS = 4
+_SUDDEN = 5  # a ratio of volatilities that even noise and GARCH noise in several series do not reach
+_FEWEST_FOR_A_ROW_SIZE = 8  # series, which give it to within a quarter
 _SPARE_DOF = 4  # for the loadings of that many factors
 
 
 def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel, Floats]:
     """The factors of the noise around ``locations``, and the columns. Gaps stay NaN."""
-    values = seasonally_adjusted(data.values, locations, data.season)
+    values = seasonally_adjusted(data.values, locations, data.phases)
     if not data.has_gaps:
         factors = _fit_factors(data, segment_residuals(values, locations), locations)
         return factors, _with_projections(factors.separate(values), values, factors, data)
@@ -82,7 +84,7 @@ def _fit_factors(data: Prepared, residuals: Floats, locations: list[int]) -> Fac
     of_residuals = fit_factors(residuals, variances)
     if not (data.serial and len(of_residuals.strengths)):
         return of_residuals
-    innovations = _even_innovations(data, residuals / np.sqrt(variances), locations)
+    innovations = _even_innovations(data, data.working(residuals / np.sqrt(variances)), locations)
     innovations *= np.sqrt(variances)
     of_innovations = fit_factors(innovations, _variances(innovations, locations))
     # Whitening can make factors too, by putting a factor's dependence down to the series.
@@ -106,5 +108,7 @@ def _even_innovations(data: Prepared, residuals: Floats, locations: list[int]) -
     white = np.vstack([filtered(data.library, segment, fit.spectra**-0.5) for segment in segments])
     row_sizes = np.abs(white).mean(axis=1, keepdims=True)
     sizes = uniform_filter1d(row_sizes, VOLATILITY_ROWS, axis=0)
+    if sizes.max() > _SUDDEN * sizes.min() and data.d >= _FEWEST_FOR_A_ROW_SIZE:
+        sizes = row_sizes  # a moving average lags behind such a spell
     white *= sizes.mean() / np.maximum(sizes, sizes.mean() / 10)
     return white

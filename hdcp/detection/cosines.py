@@ -5,12 +5,10 @@ exactly. So Σ⁻¹ is a division by the spectrum f, and needs no T-by-T matrix.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.fft import dct, idct, prev_fast_len
 
 from hdcp.core.types import Floats
 from hdcp.detection.library import Library
-from hdcp.detection.precision import single
 
 
 def fast_length(n: int) -> int:
@@ -18,15 +16,15 @@ def fast_length(n: int) -> int:
     return n if n < 1000 else int(prev_fast_len(int(n), real=True))
 
 
-def cosine_coefficients(centred: ArrayLike) -> Floats:
+def cosine_coefficients(centred: Floats) -> Floats:
     """Those of the frequencies πi/n, i = 1, ..., n − 1. The mean, at i = 0, is left out."""
-    return np.asarray(dct(single(centred), axis=0, norm="ortho")[1:])
+    return np.asarray(dct(centred, axis=0, norm="ortho")[1:])
 
 
 def step_coefficients(n: int, k: int) -> Floats:
     """`cosine_coefficients` of k zeros followed by n − k ones."""
     frequencies = np.pi * np.arange(1, n) / n
-    return single(-np.sin(k * frequencies) / np.sin(frequencies / 2) / np.sqrt(2 * n))
+    return np.asarray(-np.sin(k * frequencies) / np.sin(frequencies / 2) / np.sqrt(2 * n))
 
 
 def band_power(library: Library, segment: Floats) -> Floats:

@@ -1,23 +1,24 @@
+"""Taking the cycle out of series that may also have a trend."""
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from hdcp._segments import observed_mean, segment_residuals
-from hdcp.core.types import Floats
+from hdcp._cycles import phase_means, without_cycle
+from hdcp._segments import segment_residuals
+from hdcp.core.types import Floats, Ints
 
-# Each pass of the joint fit of cycle and steps cuts the error by a factor of the number of cycles or so.
-_BACKFITTING_STEPS = 5
+_PASSES = 4  # each leaves about one part in the number of cycles of the sawtooth
 
 
-def seasonally_adjusted(X: Floats, locations: list[int], season: int | None) -> Floats:
-    """``X`` less a pattern that repeats every ``season`` rows, fitted jointly with steps at ``locations``."""
-    if season is None:
+def seasonally_adjusted(X: Floats, locations: list[int], phases: Ints | None) -> Floats:
+    """`without_cycle`, but a trend stays whole. Least squares alone takes part of it for a sawtooth."""
+    if phases is None:
         return X
-    adjusted = X
-    for _ in range(_BACKFITTING_STEPS):
-        residuals = segment_residuals(adjusted, locations)
-        # Left in, a trend would pass for a sawtooth.
-        residuals -= uniform_filter1d(np.nan_to_num(residuals), season, axis=0)
-        padded = np.pad(residuals, ((0, -len(X) % season), (0, 0)), constant_values=np.nan)
-        pattern = observed_mean(padded.reshape(-1, season, X.shape[1]))
-        adjusted = adjusted - pattern[np.arange(len(X)) % season]
-    return adjusted
+    adjusted = without_cycle(X, locations, phases)
+    rows_in_cycle = len(np.unique(phases))
+    sawtooth = np.zeros_like(adjusted)
+    for _ in range(_PASSES):
+        residuals = segment_residuals(adjusted + sawtooth, locations)
+        trend = uniform_filter1d(np.nan_to_num(residuals), rows_in_cycle, axis=0)
+        sawtooth = phase_means(trend, phases)
+    return adjusted + sawtooth

@@ -1,21 +1,25 @@
 """Finding all the changes in one call. Ours, not the paper's."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hdcp._checks import check_count, check_probability
+from hdcp._input.labelled import as_labelled
 from hdcp._input.options import Serial
 from hdcp._progress import progress_bar
 from hdcp.core.types import Seed
 from hdcp.detection.changed_series import effect_sizes
+from hdcp.detection.doubtful import doubtful_shifts
 from hdcp.detection.preparation import NanPolicy, Prepared, prepare
 from hdcp.detection.search import Finding, Outcome, find_changes
 from hdcp.detection.significance import Settings
 from hdcp.detection.windows import default_block
 from hdcp.results.segmentation import Segmentation, build_segmentation
 
-_EXTRA_COLUMNS = ("ci_low", "ci_high", "moved", "effect_size")
+_EXTRA_COLUMNS = ("ci_low", "ci_high", "moved", "effect_size", "extrapolated")
 
 
 def detect(
@@ -69,12 +73,20 @@ def detect(
         deviations of its noise. ``statistic`` is the evidence for the change between its neighbours, on a
         scale of about −log p. ``pvalue`` is the chance that noise gives as much evidence *anywhere* in the
         panel, so it allows for the search. It takes the other changes and the fitted noise as known, and
-        is approximate. Read the ``warnings`` too.
+        is approximate. Where the evidence is so strong that permuting stopped early, it is a power of ten
+        and is marked as ``extrapolated``. Read the ``doubtful`` shifts and the ``warnings`` too.
 
     Raises
     ------
     ValueError
         If the data are too short or all constant, hold infinite values, or hold NaN that is not omitted.
+
+    References
+    ----------
+    The method is ours. It builds on Olshen and others (2004) for the windows, on Aston and Kirch,
+    Proposition 2.6, for the weights along time, and on Besag and Clifford (1991) for stopping early.
+    Moen, Glad and Tveten (2024) and Pilliat, Carpentier and Verzelen (2023) also find several changes of
+    unknown sparsity.
 
     Examples
     --------
@@ -90,17 +102,23 @@ def detect(
     data = prepare(X, direction, serial, season, nan_policy, min_size, fewest_rows=2 * min_size)
     n_resamples = _n_resamples(n_resamples, alpha)
     block = _block(resolution, data)
+    settings = Settings(np.random.default_rng(rng), block, alpha, n_resamples)
     with progress_bar(None, "permutations", progress) as advance:
-        settings = Settings(np.random.default_rng(rng), block, alpha, n_resamples, advance)
-        outcome = find_changes(data, settings)
+        outcome = find_changes(data, replace(settings, on_batch=advance))
 
     method = f"level {alpha:g}, up to {n_resamples} permutations"
     if outcome.is_serial:
         method += " of prewhitened rows"
     warnings = data.warnings + outcome.warnings + _warn_of_min_size(outcome.findings, min_size)
-    return build_segmentation(
-        data.sample.panel, _rows(data, outcome), method, _EXTRA_COLUMNS, warnings=warnings, season=season
+    found = build_segmentation(
+        data.panel, _rows(data, outcome), method, _EXTRA_COLUMNS, warnings=warnings, season=season
     )
+    if not outcome.has_slow_noise:
+        return found
+    # The second search waits until it is asked for, so it needs its own data and random numbers.
+    data = replace(data, panel=as_labelled(found.data, allow_missing=True))
+    settings = replace(settings, rng=np.random.default_rng(settings.rng.integers(2**63)))
+    return replace(found, _find_doubtful=partial(doubtful_shifts, data, settings, outcome.findings))
 
 
 def _rows(data: Prepared, outcome: Outcome) -> list[dict[str, Any]]:
@@ -110,13 +128,14 @@ def _rows(data: Prepared, outcome: Outcome) -> list[dict[str, Any]]:
         {
             "location": found.location,
             "statistic": found.evidence,
-            "pvalue": found.pvalue,
+            "pvalue": found.pvalue.value,
             "start": cuts[i],
             "stop": cuts[i + 2],
             "ci_low": min(found.posterior.low, found.location),
             "ci_high": max(found.posterior.high, found.location),
-            "moved": data.sample.panel.columns[found.changed_series].tolist(),
+            "moved": data.panel.columns[found.changed_series].tolist(),
             "effect_size": sizes[i],
+            "extrapolated": found.pvalue.is_extrapolated,
         }
         for i, found in enumerate(outcome.findings)
     ]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hdcp.core.ties import largest_first
 from hdcp.core.types import Floats
 from hdcp.detection.rounds import Round
 from hdcp.detection.spectra import SpectralFit
@@ -65,7 +66,7 @@ def _weakest(current: Round, cuts: list[int], fit: SpectralFit) -> list[int]:
     """The weakest eighth of the changes. Ranking them again after every one would take quadratic time."""
     steps = [current.step(cuts, i) for i in range(1, len(cuts) - 1)]
     strengths = np.array([_log_odds(current, step.squares(fit)) for step in steps])
-    order = np.argsort(strengths)
+    order = largest_first(-strengths)
     return [cuts[1 + i] for i in order[: ceil(len(steps) / 8)]]
 
 

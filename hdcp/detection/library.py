@@ -5,25 +5,30 @@ from functools import lru_cache
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hdcp.core.types import Floats, Ints
 
 WHITE = 0  # its place in the library
-# Of white noise, AR(1) and the five other families. Chosen by simulation with one series: less for AR(1)
+# Of white noise, AR(1) and the six other families. Chosen by simulation with one series: less for AR(1)
 # admits false changes in short series, and more for the others costs power under white noise.
-_PRIOR = (0.5, 0.375, 0.025, 0.025, 0.025, 0.025, 0.025)
+_PRIOR = (0.5, 0.37, 0.025, 0.025, 0.025, 0.025, 0.025, 0.005)
+_CORRELATIONS = np.sin(np.pi / 2 * np.arange(-40, 50) / 50)  # of AR(1) noise, rising
+_SHORT_MEMORY = 0.95  # beyond it, AR(1) noise remembers over 20 rows and wanders like a random walk
 
 
 @dataclass(frozen=True, eq=False)
 class Library:
     """Candidate spectra, ``(spectra, bands)``, each constant on the bands of frequency between ``edges``.
 
-    Each has the geometric mean 1, which gives its innovations the variance 1.
+    Each has the geometric mean 1, which gives its innovations the variance 1. ``is_short`` marks white
+    noise and AR(1) with a short memory.
     """
 
     edges: Floats
     spectra: Floats
     prior: Floats
+    is_short: NDArray[np.bool_]
 
     def bands(self, n: int) -> Ints:
         """The band of each of the frequencies πi/n, i = 1, ..., n − 1."""
@@ -50,14 +55,24 @@ def _bands(library: Library, n: int) -> tuple[Ints, Ints]:
 def library_for(T: int, serial: bool) -> Library:
     """White noise and, if ``serial``, the families of dependent noise."""
     if not serial:
-        return Library(np.array([0, np.pi]), np.ones((1, 1)), np.ones(1))
+        return Library(np.array([0, np.pi]), np.ones((1, 1)), np.ones(1), np.ones(1, bool))
     edges = _edges(T)
     families = _families(np.sqrt(edges[:-1] * edges[1:]), T)
     logs = np.log(np.vstack(families))
     logs -= np.average(logs, axis=1, weights=np.diff(edges), keepdims=True)
     sizes = [len(family) for family in families]
     prior = np.repeat(np.divide(_PRIOR, sizes), sizes)
-    return Library(np.append(0, edges[1:]), np.exp(logs), prior)
+    is_short = np.arange(len(prior)) <= np.sum(_CORRELATIONS[_CORRELATIONS != 0] <= _SHORT_MEMORY)
+    return Library(np.append(0, edges[1:]), np.exp(logs), prior, is_short)
+
+
+@lru_cache(maxsize=8)
+def short_memory_library(T: int) -> Library:
+    """Only the spectra that are marked as short."""
+    library = library_for(T, serial=True)
+    kept = library.is_short
+    prior = library.prior[kept]
+    return Library(library.edges, library.spectra[kept], prior / prior.sum(), kept[kept])
 
 
 def _edges(T: int) -> Floats:
@@ -71,18 +86,20 @@ def _families(frequency: Floats, T: int) -> list[list[Floats]]:
     lag = np.exp(1j * frequency)
     walk = 1 / (2 * np.sin(frequency / 2)) ** 2
     white = np.ones_like(walk)
-    correlations = np.sin(np.pi / 2 * np.arange(-40, 50) / 50)
     corners = 4 * 2 ** -np.arange(0, np.log2(T), 0.5)  # frequencies at which a spectrum bends
 
     def autoregression(first: float, second: float = 0.0) -> Floats:
         """From the first two partial autocorrelations."""
         return np.asarray(np.abs(1 - first * (1 - second) * lag - second * lag**2) ** -2)
 
-    first_order = [autoregression(first) for first in correlations if first]
+    first_order = [autoregression(first) for first in _CORRELATIONS if first]
+    # A misfit that many series share adds up. So the grid is fine where the slow variation grows fastest.
     second_order = [
+        autoregression(first, second) for first in _CORRELATIONS[16::8] for second in (-0.6, -0.4, -0.2)
+    ] + [
         autoregression(first, second)
-        for first in correlations[16::8]
-        for second in (-0.6, -0.4, -0.2, 0.2, 0.4, 0.6)
+        for first in _CORRELATIONS[28:84:5]
+        for second in np.arange(1, 11) * 0.07
     ]
     # A moving average, alone or of an AR(1) series.
     moving_average = [
@@ -105,4 +122,8 @@ def _families(frequency: Floats, T: int) -> list[list[Floats]]:
         for order in (1, 2)
         for corner in corners[2::2]
     ]
-    return [[white], first_order, second_order, moving_average, noisy_level, long_memory, trending]
+    # Dependence on the row one cycle earlier, as on the same weekday.
+    one_lag = [
+        np.abs(1 - weight * lag**rows) ** -2 for rows in (4, 5, 7, 12) for weight in (0.2, 0.35, 0.5, 0.65)
+    ]
+    return [[white], first_order, second_order, moving_average, noisy_level, long_memory, trending, one_lag]

@@ -11,13 +11,16 @@ import numpy as np
 
 from hdcp._segments import segment_means
 from hdcp.core._running_sums import accumulate
+from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats
 from hdcp.detection.cosines import filtered, step_information
 from hdcp.detection.noise_model import NoiseModel
-from hdcp.detection.precision import single
+from hdcp.detection.tails import awkward_columns, cautious_squares
 
 # The interval leaves out this much posterior mass at each end: a little under 2.5%, for the fitted prior.
 _TAIL = 0.02
+_TIE = 1e-6
+_CHANGED = 6  # with 2 log d, a z² that the largest of d seldom reaches by chance
 
 
 class Location(NamedTuple):
@@ -32,13 +35,21 @@ def locate_change(model: NoiseModel, start: int, guess: int, stop: int) -> Locat
     """The posterior of the one change in rows ``start:stop``, under a flat prior."""
     squares, information = step_squares(model, start, stop, _clipped_rows(model, start, guess, stop))
     at_guess = guess - start - 1
+    # Heavy tails must not drag the location away, unless their series is one that has changed.
+    awkward = awkward_columns(model)
+    cautious = cautious_squares(model, start, stop, squares, awkward)
+    has_changed = cautious[at_guess] > _CHANGED + 2 * np.log(model.data.d)
+    squares[:, awkward] = np.where(has_changed, squares[:, awkward], cautious)
+
     share, variance = _fit_prior(squares[at_guess])
     # The same shift adds more to z where the step has more information.
     information *= variance / information[at_guess]
     log_odds = _log_likelihood(squares, share, information)
 
     mass = np.cumsum(np.exp(log_odds - log_odds.max()))
-    quantiles = np.searchsorted(mass, np.array([0.5, _TAIL, 1 - _TAIL]) * mass[-1])
+    # Of rows that share the mass equally, as in a gap, the first is taken.
+    levels = np.array([0.5, _TAIL, 1 - _TAIL]) - _TIE
+    quantiles = np.searchsorted(mass, levels * mass[-1])
     return Location(*(start + 1 + quantiles).tolist())
 
 
@@ -46,7 +57,7 @@ def step_squares(model: NoiseModel, start: int, stop: int, rows: Floats) -> tupl
     """z² and the information, ``(steps, columns)``, of a step after each of ``rows`` but the last."""
     n = stop - start
     library = model.data.library
-    spectra = single(model.fit.spectra)
+    spectra = model.data.working(model.fit.spectra)
     scores = accumulate(filtered(library, model.columns.centred(rows), 1 / spectra))[:-1]
     information = step_information(library, n, spectra)
 
@@ -73,11 +84,11 @@ def _clipped_rows(model: NoiseModel, start: int, guess: int, stop: int) -> Float
 
 def _fit_prior(squares: Floats) -> tuple[Floats, Floats]:
     """The best on a grid, from one changed column to all and from faint shifts to the largest."""
-    shares = single(np.geomspace(1 / len(squares), 1, 6))[:, None, None]
-    variances = single(np.geomspace(0.1, max(squares.max(), 8), 12))[:, None]
-    fits = _log_likelihood(squares, shares, variances)
-    best_share, best_variance = np.unravel_index(fits.argmax(), fits.shape)
-    return shares[best_share, 0], variances[best_variance]
+    shares = np.geomspace(1 / len(squares), 1, 6, dtype=squares.dtype)
+    variances = np.geomspace(0.1, max(squares.max(), 8), 12, dtype=squares.dtype)[:, None]
+    fits = np.array([_log_likelihood(squares, share, variances) for share in shares])
+    best_share, best_variance = np.unravel_index(first_maximiser(fits.ravel()) - 1, fits.shape)
+    return shares[best_share], variances[best_variance]
 
 
 def _log_likelihood(squares: Floats, share: Floats, variance: Floats) -> Floats:

@@ -6,16 +6,16 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from hdcp._segments import observed_mean, segment_lengths, segment_residuals
+from hdcp._segments import observed_mean, segment_lengths, segment_means, segment_residuals
 from hdcp.beyond.factors import FactorModel
 from hdcp.core.types import Floats
 from hdcp.core.variance import pooled_variance
 from hdcp.detection.columns import separate_factors
 from hdcp.detection.cosines import band_power, filtered
+from hdcp.detection.flags import moments_of_flags
 from hdcp.detection.gaps import bridge_gaps, lag_one_correlation
-from hdcp.detection.precision import single
 from hdcp.detection.preparation import Prepared
-from hdcp.detection.spectra import SMALLEST_VARIANCE, SpectralFit, fit_spectra, leakage
+from hdcp.detection.spectra import SMALLEST_VARIANCE, Evened, SpectralFit, fit_spectra, leakage
 from hdcp.detection.volatility import CLIP, volatility
 
 _HUBER_STEPS = 2  # each leaves the clipped share of the error
@@ -34,11 +34,12 @@ class Columns:
     limit: Floats
     gaps: NDArray[np.bool_]
     correlation: Floats
+    loudness: Floats | None  # see `_loudness`
     _powers: dict[tuple[int, int], Floats] = field(default_factory=dict)
 
     def centred(self, rows: Floats) -> Floats:
         """A stretch less its mean, with its gaps bridged."""
-        centred = np.empty(rows.shape, np.float32)
+        centred = np.empty(rows.shape, self.data.dtype)
         np.subtract(rows, observed_mean(rows), out=centred)
         return bridge_gaps(centred, self.correlation) if self.data.has_gaps else centred
 
@@ -50,9 +51,17 @@ class Columns:
 
     def fit_spectra(self, locations: list[int]) -> SpectralFit:
         """The spectra if the changes were at ``locations``."""
-        segments = pairwise([0, *locations, self.data.T])
-        power = sum(self._power(start, stop) for start, stop in segments)
-        return fit_spectra(self.data.library, np.asarray(power), segment_lengths(locations, self.data.T))
+        powers = [self._power(start, stop) for start, stop in pairwise([0, *locations, self.data.T])]
+        lengths = segment_lengths(locations, self.data.T)
+        if self.loudness is None:
+            return fit_spectra(self.data.library, np.asarray(sum(powers)), lengths)
+        # Short segments have no slow frequencies. If they are the loud ones, the noise seems to lack those.
+        levels = segment_means(self.loudness, locations)
+        evened = sum(power / level for power, level in zip(powers, levels, strict=True))
+        # Within a segment, the loud rows decide, and they are fewer.
+        relative = self.loudness / np.repeat(levels, lengths, axis=0)
+        evenly = Evened(np.asarray(evened), 1 / np.mean(relative**2, axis=0))
+        return fit_spectra(self.data.library, np.asarray(sum(powers)), lengths, evenly)
 
     def _power(self, start: int, stop: int) -> Floats:
         if (start, stop) not in self._powers:
@@ -65,16 +74,18 @@ class NoiseModel:
     """Common factors, and then for each column its outliers, its spectrum and its volatility.
 
     The ``innovations`` have the variance 1, and are 0 in the gaps. ``relative_variance`` is the squared
-    ``volatility`` over its mean, and 0 in the gaps. The last three fields have one value for each column.
+    ``volatility`` over its mean, and 0 in the gaps. The last four fields have one value for each column.
     """
 
     data: Prepared
+    locations: list[int]
     columns: Columns
     fit: SpectralFit
     innovations: Floats
     volatility: Floats
     relative_variance: Floats
     leakage: Floats
+    least_variance: Floats
     kurtosis: Floats
     unevenness: Floats
 
@@ -87,17 +98,20 @@ def fit_noise(data: Prepared, locations: list[int]) -> NoiseModel:
     columns, residuals, clipped = _clipped_columns(data, locations)
     fit = columns.fit_spectra(locations)
     kurtosis = _kurtosis(columns, fit, residuals, clipped, locations)
+    least_variance, least_kurtosis = moments_of_flags(columns.values, data, locations)
     del residuals  # as large as the panel
     innovations, local_sd = _innovations(columns, fit, clipped, locations)
     return NoiseModel(
         data=data,
+        locations=locations,
         columns=columns,
         fit=fit,
         innovations=innovations,
         volatility=local_sd,
         relative_variance=_relative_variance(local_sd, columns.gaps),
         leakage=leakage(data.library, fit, data.T // (len(locations) + 1)),
-        kurtosis=kurtosis,
+        least_variance=least_variance,
+        kurtosis=np.maximum(kurtosis, least_kurtosis),
         unevenness=_unevenness(local_sd),
     )
 
@@ -105,9 +119,9 @@ def fit_noise(data: Prepared, locations: list[int]) -> NoiseModel:
 def _clipped_columns(data: Prepared, locations: list[int]) -> tuple[Columns, Floats, Floats]:
     """The columns, their residuals from Huber's segment means, and his pseudo-residuals."""
     factors, values = separate_factors(data, locations)
-    residuals = single(segment_residuals(values, locations))
+    residuals = data.working(segment_residuals(values, locations))
     correlation = lag_one_correlation(residuals, data.serial)
-    limit = CLIP * volatility(residuals * _enlargement(locations, data.T))
+    limit = CLIP * _volatility(residuals * _enlargement(data, locations), locations)
     for _ in range(_HUBER_STEPS):
         clipped = np.clip(residuals, -limit, limit)
         residuals -= clipped - segment_residuals(clipped, locations)
@@ -117,16 +131,38 @@ def _clipped_columns(data: Prepared, locations: list[int]) -> tuple[Columns, Flo
     n_clipped = (np.abs(residuals) > limit).sum(axis=0)
     n_observed = np.maximum((~gaps).sum(axis=0), 1)
     clipped = np.clip(residuals, -limit, limit)
-    clipped /= single(np.maximum(1 - n_clipped / n_observed, 0.5))
+    clipped /= np.maximum(1 - n_clipped / n_observed, 0.5)
     robust = values + (clipped - residuals)
-    return Columns(data, factors, values, robust, limit, gaps, correlation), residuals, clipped
+    loudness = _loudness(clipped, limit, locations) if data.serial else None
+    return Columns(data, factors, values, robust, limit, gaps, correlation, loudness), residuals, clipped
 
 
-def _enlargement(locations: list[int], T: int) -> Floats:
+def _loudness(clipped: Floats, limit: Floats, locations: list[int]) -> Floats | None:
+    """The local variance over its mean, or None if it is even. It is that of the moves from row to row.
+
+    The residuals themselves would not do: those of a random walk are large and small for long spells.
+    """
+    if _unevenness(limit).mean() < 0.1:
+        return None
+    moves = np.diff(clipped, axis=0, prepend=clipped[1:2])
+    variance = _volatility(moves, locations) ** 2
+    return np.asarray(variance / variance.mean(axis=0))
+
+
+def _enlargement(data: Prepared, locations: list[int]) -> Floats:
     """Residuals are smaller than the noise, and the more so the shorter their segment."""
-    lengths = segment_lengths(locations, T)
+    lengths = segment_lengths(locations, data.T)
     factors = np.sqrt(lengths / np.maximum(lengths - 1, 1))
-    return single(np.repeat(factors, lengths))[:, None]
+    return data.working(np.repeat(factors, lengths))[:, None]
+
+
+def _volatility(residuals: Floats, locations: list[int]) -> Floats:
+    """A segment of one row has the residual 0, which says nothing about its noise."""
+    lengths = segment_lengths(locations, len(residuals))
+    if lengths.min() > 1:
+        return volatility(residuals)
+    is_alone = np.repeat(lengths == 1, lengths)
+    return volatility(np.where(is_alone[:, None], np.nan, residuals))
 
 
 def _kurtosis(
@@ -154,19 +190,19 @@ def _innovations(
     """The innovations over their local standard deviation, and that deviation. Overwrites ``clipped``."""
     T = len(clipped)
     if fit.is_white.all():
-        clipped *= _enlargement(locations, T)
+        clipped *= _enlargement(columns.data, locations)
         local_sd = columns.limit / CLIP
     else:
         clipped = np.vstack([columns.whitened(segment, fit) for segment in np.split(clipped, locations)])
-        clipped *= _enlargement(locations, T)
-        local_sd = volatility(clipped)
+        clipped *= _enlargement(columns.data, locations)
+        local_sd = _volatility(clipped, locations)
     innovations = np.divide(clipped, local_sd, out=clipped)
     innovations[columns.gaps] = 0
 
     spread = np.sqrt(np.maximum(pooled_variance(innovations), SMALLEST_VARIANCE))
     observed_share = np.maximum(1 - columns.gaps.mean(axis=0), 1 / T)
     innovations /= spread
-    local_sd *= spread / single(np.sqrt(observed_share))
+    local_sd *= spread / np.sqrt(observed_share)
     return innovations, local_sd
 
 

@@ -11,6 +11,7 @@ from hdcp.core.types import Floats
 # Shares of the level, chosen by simulation for an even power over the cases in docs/calibration.md.
 # The sparse parts overlap, so each needs less.
 _SHARES = {"dense": 1.0, "sparse": 0.35, "one series": 0.45, "factors": 1.4, "direction": 0.8}
+_LEAST_UNEXPLAINED = 1e-5  # well above the rounding of single precision
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,17 @@ class Parts:
     def _threshold(self) -> float:
         return float(np.log(self.d))
 
-    def statistics(self, squares: Floats) -> Floats:
-        """From ``(..., columns)`` to ``(..., parts)``."""
+    def statistics(self, squares: Floats, bound: int | None = None) -> Floats:
+        """From ``(..., columns)`` to ``(..., parts)``.
+
+        A z² that is scaled by the variance without the step cannot exceed a ``bound``, the rows less one.
+        In a short, wide panel chance comes close to that, so the largest is turned into a χ² first.
+        """
         # Stacked along the first axis in memory, where reducing over so few is fast.
-        stacked = np.stack([self._statistic(name, squares) for name in self.names])
+        stacked = np.stack([self._statistic(name, squares, bound) for name in self.names])
         return np.moveaxis(stacked, 0, -1)
 
-    def _statistic(self, name: str, squares: Floats) -> Floats:
+    def _statistic(self, name: str, squares: Floats, bound: int | None) -> Floats:
         d = self.d
         m = d + self.n_factors
         match name:
@@ -59,7 +64,8 @@ class Parts:
             case "sparse":
                 return _total(np.maximum(squares[..., :d], self._threshold)) - d * self._threshold
             case "one series":
-                return np.asarray(squares[..., :d].max(axis=-1))
+                largest = squares[..., :d].max(axis=-1)
+                return np.asarray(largest) if bound is None else _as_chi_squared(largest, bound)
             case "factors":
                 return _total(squares[..., d:m])
         return np.asarray(squares[..., m:].max(axis=-1))
@@ -99,6 +105,12 @@ class Parts:
         log_shares = np.log(self.shares / self.shares.sum() / count)
         exponent = shape * (excess - np.log1p(excess)) + log_shares
         return exponent, np.log1p(np.sqrt(2 * np.pi * shape) * excess)
+
+
+def _as_chi_squared(squares: Floats, bound: int) -> Floats:
+    """For Student's t with ν = bound − 1 this is (ν − ½)·log(1 + t²/ν), which has nearly the same tail."""
+    unexplained = np.maximum(1 - squares / bound, _LEAST_UNEXPLAINED)
+    return np.asarray(-max(bound - 1.5, 0.5) * np.log(unexplained))
 
 
 def _total(values: Floats) -> Floats:

@@ -4,11 +4,16 @@
 """
 
 from bisect import bisect_left, bisect_right
+from dataclasses import replace
 
+import numpy as np
+
+from hdcp.core.ties import first_maximiser
+from hdcp.detection.correlation import inflation, long_run_inflation
 from hdcp.detection.location import Location, locate_change
 from hdcp.detection.noise_model import NoiseModel
 from hdcp.detection.parts import Parts
-from hdcp.detection.significance import NullLaw, Settings, inflation
+from hdcp.detection.significance import NullLaw, Settings
 from hdcp.detection.steps import Step, fit_step
 from hdcp.detection.windows import search_penalty
 
@@ -18,8 +23,9 @@ class Round:
 
     def __init__(self, model: NoiseModel, settings: Settings) -> None:
         self.model = model
-        self.parts = Parts(model.data.d, model.n_factors, len(model.data.directions), inflation(model))
-        self.null = NullLaw(model, self.parts, settings)
+        permuted = Parts(model.data.d, model.n_factors, len(model.data.directions), inflation(model))
+        self.null = NullLaw(model, permuted, settings)
+        self.parts = replace(permuted, inflation=long_run_inflation(model, permuted.inflation))
         self._alpha = settings.alpha
         self._steps: dict[tuple[int, int, int], Step] = {}
         self._located: dict[tuple[int, int, int], Location] = {}
@@ -46,7 +52,7 @@ class Round:
         """For the step at ``cuts[i]``, less the penalty for the search."""
         step = self.step(cuts, i)
         fit = self.model.fit
-        evidence = self.parts.evidence(self.parts.statistics(step.squares(fit)))
+        evidence = self.parts.evidence(self.parts.statistics(step.squares(fit), bound=fit.dof + 1))
         return float(evidence - search_penalty(step.rows, self.model.data.T, step.information(fit)))
 
     def prune(self, locations: list[int]) -> list[int]:
@@ -54,8 +60,8 @@ class Round:
         cuts = self.cuts(locations)
         evidence = {cuts[i]: self.evidence(cuts, i) for i in range(1, len(cuts) - 1)}
         while evidence:
-            weakest = min(evidence, key=evidence.__getitem__)
-            if self.null.pvalue(evidence[weakest]) <= self._alpha:
+            weakest = cuts[first_maximiser(-np.array(list(evidence.values())))]
+            if self.null.pvalue(evidence[weakest]).value <= self._alpha:
                 break
             position = cuts.index(weakest)
             del cuts[position]

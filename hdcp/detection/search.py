@@ -10,7 +10,7 @@ from hdcp.detection.noise_model import fit_noise
 from hdcp.detection.preparation import Prepared
 from hdcp.detection.proposals import first_proposals, further_proposals
 from hdcp.detection.rounds import Round
-from hdcp.detection.significance import Settings
+from hdcp.detection.significance import Chance, Settings
 
 # Bounds on the work: a simulated panel seldom needs a third extension, or a tenth fit of the noise.
 _MOST_EXTENSIONS = 3
@@ -22,13 +22,14 @@ class Finding(NamedTuple):
     location: int
     posterior: Location
     evidence: float
-    pvalue: float
+    pvalue: Chance
     changed_series: Ints
 
 
 class Outcome(NamedTuple):
     findings: list[Finding]
     is_serial: bool
+    has_slow_noise: bool
     warnings: list[str]
 
     @property
@@ -123,4 +124,5 @@ def _outcome(settled: _Settled) -> Outcome:
             changed_series=changed_series(current.step(cuts, i)),
         )
         findings.append(finding)
-    return Outcome(findings, is_serial=not current.model.fit.is_white.all(), warnings=warnings)
+    fit = current.model.fit
+    return Outcome(findings, not fit.is_white.all(), fit.has_slow_noise, warnings)

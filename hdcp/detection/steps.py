@@ -13,7 +13,7 @@ from hdcp.core.types import Floats, Ints
 from hdcp.detection.cosines import cosine_coefficients, fast_length, step_coefficients
 from hdcp.detection.noise_model import NoiseModel
 from hdcp.detection.spectra import SpectralFit, log_sum_exp
-from hdcp.detection.volatility import VOLATILITY_ROWS
+from hdcp.detection.tails import with_normal_tails
 
 
 class _Products(NamedTuple):
@@ -50,7 +50,8 @@ class Step:
         # A random walk's spectrum is 9 times as high at the first frequency as at the third; a trend's more.
         first, third = fit.spectra[self.lowest_bands]
         score, information = _net_of_line(sums, first - 9 * third)
-        return score / information, np.sqrt(fit.variances * self.variance_ratio / information)
+        variance = fit.variances * self.variance_ratio / information
+        return score / information, np.sqrt(np.maximum(variance, self.model.least_variance / self.rows))
 
     def squares(self, fit: SpectralFit) -> Floats:
         """Each column's z², scaled by the variance without the step, as the permutations' are."""
@@ -79,15 +80,10 @@ class Step:
         return log_sum_exp(fit.log_chances + logs)
 
     def _with_normal_tails(self, squares: Floats, fit: SpectralFit) -> Floats:
-        """A z that rests on few rows has their heavy tails. Take it for a t, and convert."""
-        rows = self.information(fit)
-        from_tails = self.model.kurtosis / rows
-        # An uneven variance is known only from a window, as if with 1.5 times its rows as degrees of freedom.
-        from_volatility = 4 * self.model.unevenness / np.maximum(rows, VOLATILITY_ROWS)
-        dof = 4 + 6 / np.maximum(from_tails + from_volatility, 1e-9)
-        converted = (dof + 1) * np.log1p(squares / (dof - 2))
+        model = self.model
+        converted = with_normal_tails(squares, self.information(fit), model.kurtosis, model.unevenness)
         # A column with no value on one side gets the mean of a χ², and so counts neither way.
-        return np.where(np.isinf(self.variance_ratio), 1.0, np.minimum(squares, converted))
+        return np.where(np.isinf(self.variance_ratio), 1.0, converted)
 
 
 def fit_step(model: NoiseModel, start: int, location: int, stop: int) -> Step:
@@ -95,8 +91,8 @@ def fit_step(model: NoiseModel, start: int, location: int, stop: int) -> Step:
     start, stop = _trimmed(start, location, stop)
     n = stop - start
     x = cosine_coefficients(model.columns.centred(model.columns.robust[start:stop]))
-    step = step_coefficients(n, location - start)[:, None]
-    line = cosine_coefficients(np.arange(n))[:, None]
+    step = model.data.working(step_coefficients(n, location - start))[:, None]
+    line = cosine_coefficients(model.data.working(np.arange(n)))[:, None]
     line /= np.linalg.norm(line)
 
     library = model.data.library
@@ -128,7 +124,7 @@ def _variance_ratio(model: NoiseModel, start: int, location: int, stop: int) -> 
     ratio = np.where(model.fit.is_white, ratio, np.maximum(ratio, beside))
 
     # A fitted cycle and fitted factors take up noise, one degree of freedom for each phase or factor.
-    n_fitted = (model.data.season or 1) - 1 + model.n_factors
+    n_fitted = model.data.n_phases - 1 + model.n_factors
     ratio /= 1 - n_fitted / model.data.T
     ratio *= 1 + model.leakage
     return np.where(n1 * n2 > 0, ratio, np.inf)

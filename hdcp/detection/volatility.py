@@ -13,6 +13,7 @@ CLIP = 2.8
 VOLATILITY_ROWS = 21
 # About 1.5 standard errors of the variance of that moving average, in 300 rows of even noise.
 _MARGIN = 0.5
+_CLEARLY = 2  # standard errors
 _SD_PER_MEAN_SIZE = float(np.sqrt(np.pi / 2))  # of normal noise
 
 
@@ -22,7 +23,7 @@ def volatility(residuals: Floats, *, over_time: bool = True) -> Floats:
     Absolute values keep outliers from ruling it. Without ``over_time`` every row is treated alike, so
     exchangeable rows stay exchangeable.
     """
-    sizes = np.abs(residuals, dtype=np.float32)
+    sizes = np.abs(residuals)
     scale = np.maximum(observed_mean(sizes), SMALLEST_VARIANCE**0.5)
     sizes /= scale
     local = _row_sizes(sizes)
@@ -33,13 +34,28 @@ def volatility(residuals: Floats, *, over_time: bool = True) -> Floats:
 
 
 def _row_sizes(sizes: Floats) -> Floats:
-    """How much louder than usual the series are together, in each row."""
+    """How much louder than usual the series are together, in each row, as far as each series follows."""
     rows = 1 + observed_mean(sizes - 1, axis=1)[:, None]
     if sizes.shape[1] == 1:
         return np.ones_like(rows)
     n_series = np.maximum((~np.isnan(sizes)).sum(axis=1), 1)
     variance_within_rows = np.nansum((sizes - rows) ** 2) / max((n_series - 1).sum(), 1)
-    return _shrunk(rows, variance_within_rows * np.mean(1 / n_series))
+    shared = _shrunk(rows, variance_within_rows * np.mean(1 / n_series))
+    if (shared == 1).all():
+        return shared
+    return np.asarray(1 + _following(sizes, rows) * (shared - 1))
+
+
+def _following(sizes: Floats, rows: Floats) -> Floats:
+    """1 for a series that gets louder with the rows; its slope on them if that is clearly less than half."""
+    excess = rows - 1
+    deviations = np.nan_to_num(sizes - 1)
+    spread = np.sum(excess**2)
+    slope = (excess.T @ deviations)[0] / spread
+    residuals = deviations - slope * excess
+    error = np.sqrt((excess.T**2 @ residuals**2)[0]) / spread  # White's, for an uneven variance
+    is_apart = slope + _CLEARLY * error < 0.5
+    return np.where(is_apart, np.maximum(slope, 0), 1).astype(sizes.dtype)
 
 
 def _moving_sizes(sizes: Floats) -> Floats:

@@ -68,13 +68,13 @@ def windows(n: int, shortest: int) -> tuple[Ints, Ints]:
     return np.concatenate(starts), np.concatenate(stops)
 
 
-def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float) -> Floats:
+def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float, bound: int | None = None) -> Floats:
     """The evidence for each of the `windows` of ``blocks``, ``(..., n, columns)``, which have unit noise.
 
-    They are part of a panel of ``n_blocks``.
+    They are part of a panel of ``n_blocks``. ``bound`` is as in `Parts.statistics`.
     """
     *batch, n, n_columns = blocks.shape
-    sums = np.zeros((*batch, n + 1, n_columns), np.float32)
+    sums = np.zeros((*batch, n + 1, n_columns), blocks.dtype)
     np.subtract(blocks, blocks.mean(axis=-2, keepdims=True), out=sums[..., 1:, :])
     accumulate(sums)
 
@@ -89,6 +89,6 @@ def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float) -> Floats
         squares -= sums.take(starts[some], axis=-2)
         squares *= squares
         squares *= 1 / information[some, None]
-        statistics.append(parts.statistics(squares))
+        statistics.append(parts.statistics(squares, bound))
     evidence = parts.evidence(np.concatenate(statistics, axis=-2))
     return np.asarray(evidence - search_penalty(information, n_blocks))

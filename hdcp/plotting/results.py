@@ -30,7 +30,9 @@ def plot_process(process: Floats, index: pd.Index, marks: list[int], title: str,
     return ax
 
 
-def plot_segmentation(data: pd.DataFrame, changes: pd.DataFrame, means: Floats, ax: Axes | None) -> Axes:
+def plot_segmentation(
+    data: pd.DataFrame, changes: pd.DataFrame, means: Floats, doubtful: list[int], ax: Axes | None
+) -> Axes:
     """``means`` has a row for each segment. It and the data may have gaps."""
     (T, d), locations = data.shape, changes["location"].tolist()
     ax = _axes(ax, height=4 if d == 1 else 5.5)
@@ -54,6 +56,9 @@ def plot_segmentation(data: pd.DataFrame, changes: pd.DataFrame, means: Floats, 
     colour = VERMILION if d <= _MOST_LINES else BLACK
     for k in locations:
         ax.axvline((times[k - 1] + times[k]) / 2, color=colour, linewidth=0.6 if many else 1.5)
+    dotted = [ax.axvline((times[k - 1] + times[k]) / 2, color=colour, linestyle=":") for k in doubtful]
+    if dotted:
+        ax.legend(dotted[:1], ["Doubtful shift"], loc="lower left", frameon=True, fontsize="small")
     if "ci_low" in changes:
         # Above the axes, where the intervals hide no data; staggered, so that neighbours stay apart.
         heights = 1.012 + 0.016 * (np.arange(len(locations)) % 2)

@@ -7,17 +7,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from hdcp._input.labelled import Labelled
 from hdcp._input.symptoms import deferred_warnings
+from hdcp.core.ties import largest_first
+from hdcp.results.shifts import segment_levels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COLUMNS = ["location", "last_before", "first_after", "statistic", "pvalue", "start", "stop"]
-_SWEEPS = 12  # each leaves about 1/n of the error if the data span n cycles
+_DOUBTFUL_COLUMNS = ["location", "last_before", "first_after", "effect_size"]
+MOST_DOUBTFUL_SHOWN = 6
+DOUBTFUL_MEANS = "they would count if the noise had only a short memory, but slower noise explains them"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +32,7 @@ class Segmentation:
     changes : pandas.DataFrame
         One row per change, in time order: ``location``, ``last_before``, ``first_after``, ``statistic``,
         ``pvalue``, and the ``start`` and ``stop`` of the stretch tested. `detect` adds ``ci_low``,
-        ``ci_high``, ``moved`` and ``effect_size``.
+        ``ci_high``, ``moved``, ``effect_size``, and whether the p-value is ``extrapolated``.
     data : pandas.DataFrame
         A copy of the panel.
     method : str
@@ -43,11 +46,25 @@ class Segmentation:
     method: str
     season: int | None = None
     _find_warnings: Callable[[], list[str]] = list
+    _find_doubtful: Callable[[], list[dict[str, Any]]] = list
 
     @cached_property
     def warnings(self) -> list[str]:
         """Sentences on what is doubtful about the data or the fit; empty for clean data."""
         return self._find_warnings()
+
+    @cached_property
+    def doubtful(self) -> pd.DataFrame:
+        """Shifts that would count if the noise had only a short memory, and that slower noise explains.
+
+        The largest first: ``location``, ``last_before``, ``first_after`` and ``effect_size``. They have no
+        level. Only `detect` gives any, by a second search that runs when they are first asked for.
+        """
+        shifts = pd.DataFrame(self._find_doubtful(), columns=["location", "effect_size"])
+        shifts = shifts.astype({"location": int, "effect_size": float})
+        shifts = _with_labels(shifts, self.data.index)
+        order = largest_first(shifts["effect_size"].to_numpy())
+        return shifts.iloc[order][_DOUBTFUL_COLUMNS].reset_index(drop=True)
 
     @property
     def locations(self) -> list[int]:
@@ -63,18 +80,13 @@ class Segmentation:
         return self._means().diff().iloc[1:].set_axis(pd.Index(self.locations, name="location"))
 
     def _means(self) -> pd.DataFrame:
-        rows, data = np.arange(len(self.data)), self.data
-        segments = np.searchsorted(self.locations, rows, "right")
-        for _ in range(_SWEEPS if self.season else 0):  # least squares for segments and phases, in turn
-            rest = data - data.groupby(segments).transform("mean")
-            data = data - rest.groupby(rows % (self.season or 1)).transform("mean")
-        return data.groupby(segments).mean()
+        return segment_levels(self.data, self.locations, self.season)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the series with their means between the changes, and mark the changes.
 
         More than ten series make a heat map: of the values or, past ten changes, of the means. Bars above
-        the axes are the intervals for the locations, if there are any.
+        the axes are the intervals for the locations, if there are any. Doubtful shifts are dotted.
 
         Parameters
         ----------
@@ -87,19 +99,48 @@ class Segmentation:
         """
         from hdcp.plotting.results import plot_segmentation
 
-        return plot_segmentation(self.data, self.changes, self._means().to_numpy(), ax)
+        doubtful = self.doubtful["location"].head(MOST_DOUBTFUL_SHOWN).tolist()
+        return plot_segmentation(self.data, self.changes, self._means().to_numpy(), doubtful, ax)
 
     def __repr__(self) -> str:
         T, d = self.data.shape
-        lines = [f"{changes_text(len(self.changes))} in {T} rows of {d} series ({self.method})"]
+        lines = [
+            f"{changes_text(len(self.changes), len(self.doubtful))} in {T} rows of {d} series ({self.method})"
+        ]
         if len(self.changes):
-            table = self.changes.drop(columns=["moved", "start", "stop"], errors="ignore")
-            lines.append(table.to_string(index=False, max_rows=30, float_format="{:.4g}".format))
+            lines += _changes_lines(self.changes)
+        if len(self.doubtful):
+            lines.append(f"Doubtful shifts, the largest first; {DOUBTFUL_MEANS}:")
+            lines.append(_table_text(self.doubtful.head(MOST_DOUBTFUL_SHOWN)))
         return "\n".join(lines + [f"Warning: {sentence}" for sentence in self.warnings])
 
 
-def changes_text(count: int) -> str:
-    return {0: "No change", 1: "1 change"}.get(count, f"{count} changes")
+def changes_text(count: int, n_doubtful: int = 0) -> str:
+    text = {0: "No change", 1: "1 change"}.get(count, f"{count} changes")
+    if n_doubtful == 0:
+        return text
+    doubtful = "1 doubtful shift" if n_doubtful == 1 else f"{n_doubtful} doubtful shifts"
+    return f"{text} and {doubtful}" if count else f"No clear change, but {doubtful}"
+
+
+def _changes_lines(changes: pd.DataFrame) -> list[str]:
+    table = changes.drop(columns=["moved", "start", "stop", "extrapolated"], errors="ignore")
+    if "extrapolated" not in changes or not changes["extrapolated"].any():
+        return [_table_text(table)]
+    marks = changes["extrapolated"].map({True: "*", False: ""})
+    table["pvalue"] = table["pvalue"].map("{:.4g}".format) + marks
+    return [_table_text(table), "* extrapolated beyond the permutations"]
+
+
+def _table_text(table: pd.DataFrame) -> str:
+    return table.to_string(index=False, max_rows=30, float_format="{:.4g}".format)
+
+
+def _with_labels(table: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
+    locations = table["location"].to_numpy()
+    return table.assign(
+        last_before=index[locations - 1].to_flat_index(), first_after=index[locations].to_flat_index()
+    )
 
 
 def build_segmentation(
@@ -115,8 +156,8 @@ def build_segmentation(
     changes = changes.astype(
         {"location": int, "statistic": float, "pvalue": float, "start": int, "stop": int}
     )
-    locations = changes["location"].to_numpy()
-    changes["last_before"] = panel.index[locations - 1].to_flat_index()
-    changes["first_after"] = panel.index[locations].to_flat_index()
+    changes = _with_labels(changes, panel.index)
     data = panel.stretch(0, len(panel.index))
-    return Segmentation(changes, data, method, season, deferred_warnings(panel, warnings, season))
+    return Segmentation(
+        changes, data, method, season, deferred_warnings(panel, warnings, season, assumes_independence=False)
+    )

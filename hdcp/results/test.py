@@ -17,7 +17,7 @@ from hdcp.core.functionals import Form
 from hdcp.core.types import Floats, Ints
 from hdcp.core.variance import SMALLEST_SHARE
 from hdcp.results.pvalue import PValue
-from hdcp.results.shifts import discoveries
+from hdcp.results.shifts import discoveries, segment_levels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -167,6 +167,7 @@ def build_result(
     changed_series: Ints | None = None,
     warnings: Sequence[str] = (),
     season: int | None = None,
+    assumes_independence: bool = True,
 ) -> ChangeTestResult:
     """Attach labels and the shift. ``variance_ratio`` widens its standard errors for serial dependence.
 
@@ -179,6 +180,9 @@ def build_result(
     within = np.maximum(sample.variances - share * (1 - share) * shift**2, SMALLEST_SHARE * sample.variances)
     error = np.sqrt(within * variance_ratio / ((T - 2) * share * (1 - share)))
     scores = np.divide(shift, error, out=np.zeros_like(shift), where=error > 0)
+    if season is not None or sample.has_gaps:
+        levels = segment_levels(sample.panel.stretch(0, T), [location], season)
+        shift = levels.diff().to_numpy()[1]
     process = np.array(process)
     process.flags.writeable = False
     return ChangeTestResult(
@@ -198,7 +202,7 @@ def build_result(
             discoveries(scores, T - 2) if changed_series is None else changed_series
         ].tolist(),
         combined=pvalue.n_parts > 1,
-        _find_warnings=deferred_warnings(sample.panel, warnings, season),
+        _find_warnings=deferred_warnings(sample.panel, warnings, season, assumes_independence),
     )
 
 

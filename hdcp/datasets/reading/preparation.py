@@ -8,7 +8,8 @@ import pandas as pd
 
 from hdcp._checks import check_choice
 from hdcp._input.labelled import is_unlabelled, label_text, row_text
-from hdcp._input.symptoms import warn_of_repeats, warn_of_shapes
+from hdcp._input.repeats import warn_of_repeats
+from hdcp._input.symptoms import warn_of_shapes
 from hdcp.datasets.reading.gap_codes import warn_of_gap_codes
 from hdcp.datasets.reading.options import counted, listed, option, quoted
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
