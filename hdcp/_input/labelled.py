@@ -75,13 +75,13 @@ def as_labelled(X: Any, *, allow_missing: bool = False) -> Labelled:
 
 
 def _dated_table(X: Any) -> Any:
-    """A polars or pyarrow table with its date column as the index. NumPy would make a series of it."""
+    """A polars or pyarrow table with its names, and any date column as the index. NumPy would lose both."""
     if not (hasattr(X, "to_pandas") and hasattr(X, "schema")):
         return X
     types = X.schema if isinstance(X.schema, Mapping) else {field.name: field.type for field in X.schema}
     times = [name for name, kind in types.items() if str(kind).lower().startswith(("date", "time"))]
     if not times:
-        return X
+        return pd.DataFrame(_array_values(X), columns=list(types), copy=False)
     frame = X.to_pandas()
     frame = frame.set_index(times[0]) if times[0] in frame else frame  # pyarrow restores a pandas index
     return frame.set_axis(pd.DatetimeIndex(frame.index)) if frame.index.inferred_type == "date" else frame

@@ -98,7 +98,9 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--duplicates", choices=["first", "last", "mean"], help="what to keep of a repeated date")
     add("--na-values", nargs="+", action="extend", default=[], metavar="TEXT", help="more spellings of a gap")
-    add("--time", metavar="NAME", help="the time column")
+    add(
+        "--time", metavar="NAME", help="the time column; or years, quarters, months or days if they are mixed"
+    )
     add("--no-time", dest="time", action="store_const", const=False, help="keep the rows in the file's order")
     add("--transpose", action=argparse.BooleanOptionalAction, help="whether time runs across the columns")
     add("--value", metavar="NAME", help="the column of values in a long table or price export")

@@ -1,7 +1,8 @@
 """Users' files as panels.
 
 A file passes through `source` (bytes), `delimited` or `binary` (cells), `layout` and `header` (body
-and names), `time_axis`, `keys` and `series` (index and floats) and `panel` (joining).
+and names), `frequencies`, `time_axis` and `counters` (the index), `keys` and `units` (long tables),
+`series` (floats) and `panel` (joining).
 `preparation` makes the result fit to test.
 """
 

@@ -83,7 +83,7 @@ def _cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def read_parquet(data: bytes, options: Options) -> list[Column]:
+def read_parquet(data: bytes, options: Options, notes: list[str]) -> list[Column]:
     import pyarrow.parquet as pq
 
     with _decoding("Parquet file"):
@@ -92,11 +92,23 @@ def read_parquet(data: bytes, options: Options) -> list[Column]:
         options.check_cells(about.num_rows, about.num_columns)
         options.check_size(sum(group.total_byte_size for group in groups), "Unpacked, the file")
         schema = about.schema.to_arrow_schema()
-        if nested := [field.name for field in schema if pa.types.is_nested(field.type)]:
-            raise TypeError(f"columns {listed(nested)} hold lists or records")
-        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=schema.names).read(use_threads=False)
+        names = _readable_columns(schema, options, notes)
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names).read(names, use_threads=False)
         options.check_size(sum(map(_text_bytes, table.columns)), "Unpacked, the file")
         return _columns_of(table.to_pandas(use_threads=False), named=True)
+
+
+def _readable_columns(schema: Any, options: Options, notes: list[str]) -> list[str]:
+    """Bytes, lists and records are left out, unless they are asked for."""
+    tests = (pa.types.is_nested, pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
+    types = {field.name: getattr(field.type, "storage_type", field.type) for field in schema}
+    opaque = [name for name, kind in types.items() if any(test(kind) for test in tests)]
+    asked_for = {*(options.columns or ()), options.value, options.time}
+    if refused := [name for name in opaque if name in asked_for or len(opaque) == len(types)]:
+        raise TypeError(f"columns {listed(refused)} hold bytes, lists or records")
+    if opaque:
+        notes.append(f"Left out as bytes, lists or records: {listed(opaque)}.")
+    return [name for name in types if name not in opaque]
 
 
 def _text_bytes(column: Any) -> int:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -50,6 +51,7 @@ _SHAPES = re.compile(r"nnn|Ynn|nnY|Yn|nY|[nY]M[nY]|Mn[nY]|M[nY]|YM|Y")
 _PLAIN_ISO = r"^[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?$"
 _LAST_SHORT_YEAR = 49
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+FREQUENCIES = {"Y": "years", "Q": "quarters", "M": "months", "D": "days"}
 _STANDS_OUT = 3  # in regularity: weekdays reach 0.7, random days 0.3, and months misread as days 0.03
 
 
@@ -130,9 +132,8 @@ def read_dates(column: Column, order: str | None, notes: list[str]) -> pd.Index:
         if (stamp := _stamp(text)) is None or not stamp.shape:
             raise ValueError(_not_a_date(column, row))
         stamps.append(stamp)
-        if _unit(stamp) != _unit(stamps[0]):
-            skip = f", or use {option('skip_rows', int(column.lines[row]) - 1)}" if column.position else ""
-            raise ValueError(f"{column.place(row)}, unlike the dates above. Mend it{skip}.")
+    if len(set(map(_unit, stamps))) > 1:
+        raise ValueError(_mixed_frequencies(column, stamps, first_row))
     days = _days(stamps, order, column, first_row, notes)
     if any("Y" not in stamp.shape for stamp in stamps):
         notes.append(f"Took the two-digit years to start in {min(days).year}.")
@@ -148,16 +149,43 @@ def _unit(stamp: _Stamp) -> str:
     return "Q" if "Q" in stamp.shape else "YMD"[len(stamp.shape) - 1]
 
 
-def _not_a_date(column: Column, row: int) -> str:
-    return (
-        f"{column.place(row)}, which is not a date. Mend it, or see {option('date_order')}, "
-        f"{option('skip_footer')} and {option('time', False)}."
-    )
+def frequency_of(cell: str) -> str | None:
+    stamp = _stamp(cell)
+    return FREQUENCIES[_unit(stamp)] if stamp and stamp.shape else None
+
+
+def _mixed_frequencies(column: Column, stamps: list[_Stamp], rows: Integers) -> str:
+    names = [FREQUENCIES[_unit(stamp)] for stamp in stamps]
+    counts = Counter(names)
+    rarest = min(counts, key=counts.__getitem__)
+    if counts[rarest] == 1 and len(counts) == 2:
+        return f"{column.place(rows[names.index(rarest)])}, unlike the other dates. Mend it."
+    kinds = [
+        f"{count} {name} from row {column.lines[rows[names.index(name)]]}" for name, count in counts.items()
+    ]
+    choices = ", or ".join(option("time", name) for name in counts)
+    remedy = f"Choose with {choices}." if column.position else "Keep the columns of one of them."
+    return f"The times are of several frequencies: {', '.join(kinds)}. {remedy}"
+
+
+def _not_a_date(column: Column, row: int, order: str | None = None) -> str:
+    """With the one option that helps, if any. Without its times, a long table would be stacked."""
+    fault = f"{column.place(row)}, which is not a date"
+    texts = column.cells.to_pylist()
+    if order is not None and (stamp := _stamp(texts[row])) and any(_day(stamp, other) for other in _ORDERS):
+        return f"{fault} in the order {_ORDERS[order]}. Mend it, or give another {option('date_order')}."
+    if row and not any(map(looks_like_time, texts[row:])):
+        skip = option("skip_footer", len(texts) - int(row))
+        return f"{fault}. Mend it, or pass over the last rows with {skip}."
+    if len(set(texts)) > 0.9 * len(texts):
+        return f"{fault}. Mend it or, if the oldest row comes first, use {option('time', False)}."
+    return f"{fault}. Mend it."
 
 
 def _days(stamps: list[_Stamp], order: str | None, column: Column, rows: Integers, notes: list[str]) -> Any:
     """The days, in the one order that fits every cell, or else in the one that stands out."""
     open_question = any(stamp.shape in ("nnn", "nnY", "nMn") for stamp in stamps)
+    is_given = order is not None and open_question
     orders = [order] if order else list(_ORDERS) if open_question else ["ymd"]
     readings = {order: [_day(stamp, order) for stamp in stamps] for order in orders}
     fitting: dict[str, Any] = {}
@@ -166,7 +194,7 @@ def _days(stamps: list[_Stamp], order: str | None, column: Column, rows: Integer
             fitting[order] = _across_1950(days) if "Y" not in stamps[0].shape else days
     if not fitting:
         closest = min(readings.values(), key=lambda days: days.count(None))
-        raise ValueError(_not_a_date(column, rows[closest.index(None)]))
+        raise ValueError(_not_a_date(column, rows[closest.index(None)], orders[0] if is_given else None))
     likely = _likely_orders(fitting, dashed=bool(re.match(r"\d+-\d", column.sample[0])), notes=notes)
     if len(likely) == 1:
         return fitting[likely[0]]

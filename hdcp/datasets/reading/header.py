@@ -9,9 +9,25 @@ import numpy as np
 from hdcp.datasets.reading.cells import Grid, Integers, tidy_name
 from hdcp.datasets.reading.dates import is_ordered
 from hdcp.datasets.reading.options import option
-from hdcp.datasets.reading.vocabulary import VALUES, Kind, is_time_name, kind_of, quote_field, time_in_name
+from hdcp.datasets.reading.vocabulary import (
+    VALUES,
+    Kind,
+    is_named,
+    is_time_name,
+    kind_of,
+    quote_field,
+    time_in_name,
+)
 
 _MOST_HEADER_ROWS = 4
+_MOST_METADATA_ROWS = 30
+_NAMING_KEYS = (
+    r"((series|variable|station) )?(title|name|code|id|key|label|description)|series|titel|titre|título"
+)
+_METADATA_KEYS = (
+    r"(\w+ )*(units?|sources?|updated?|comments?|notes?|scale|multiplier|decimals|frequency|currency|type"
+    r"|released?|published|einheit|quelle|stand|unité|unidad(es)?|fuente)( \w+)*"
+)
 _SENTENCE = re.compile(r"(\S+ ){5}[a-z]{4,}\. *$")
 
 
@@ -86,6 +102,11 @@ def find_names(grid: Grid, above: Integers, body: Integers, spaced: bool) -> tup
                 break  # a blank line parts the header from what is above
         elif block or (i != above[-1] and grid.widths[i] != widest):  # pass over units, or a row of no values
             break
+    if (naming := _above_metadata(grid, above, body, block)) is not None:
+        names = _cells_of(grid, naming, body[0])
+        corner_name = names[in_use[0]]
+        names[in_use[0]] = corner_name if is_time_name(corner_name) else ""
+        return names, [naming]
     if not block:
         return [], []
     if not spaced and block[0] - 1 in rows and _is_merged(rows[block[0] - 1], rows[block[0]]):
@@ -103,6 +124,34 @@ def find_names(grid: Grid, above: Integers, body: Integers, spaced: bool) -> tup
         names[in_use[0]] = rows[corner[-1]][in_use[0]] if corner else ""
         chosen += corner
     return names, chosen
+
+
+def _above_metadata(grid: Grid, above: Integers, body: Integers, block: list[int]) -> int | None:
+    """The row that names the series, if rows such as "Unit" and "Source" stand between it and the dates.
+
+    Each of those has its key where the header would have the time's name.
+    """
+    first = grid.row(body[0])
+    corner, *in_use = [j for j, cell in enumerate(first) if cell]
+    if not (in_use and len(above) > 1 and time_in_name(first[corner])):
+        return None
+    rows = {int(i): _cells_of(grid, i, body[0]) for i in above[-_MOST_METADATA_ROWS:]}
+
+    def can_name(i: int) -> bool:
+        key = rows[i][corner]
+        names = [rows[i][j] for j in in_use]
+        has_names = len(set(names)) == len(names) and all(kind_of(name) is Kind.TEXT for name in names)
+        return has_names and (not key or is_time_name(key) or is_named(key, _NAMING_KEYS))
+
+    naming = next(filter(can_name, rows), None)
+    if naming is None or any(map(can_name, block)):
+        return None
+    below = [i for i in rows if i > naming]
+    if not below or any(is_time_name(rows[i][corner]) for i in below):
+        return None
+    is_unbroken = grid.lines[body[0]] - grid.lines[naming] == len(below) + 1
+    is_a_list = len(below) > 2 and is_unbroken and not is_named(rows[naming][corner], _NAMING_KEYS)
+    return naming if is_a_list or is_named(rows[below[-1]][corner], _METADATA_KEYS) else None
 
 
 def _is_merged(upper: list[str], lower: list[str]) -> bool:
@@ -138,7 +187,12 @@ def _aligned(names: list[str], grid: Grid, header: int, body: Integers) -> list[
         return names
     labels = grid.columns[0].take(body[:50]).to_pylist()
     counting = labels == [str(k + 1) for k in range(len(labels))]
-    labelled = counting or not (Kind.NUMBER in map(kind_of, labels) or is_time_name(names[0]))
+    are_years = all(map(time_in_name, labels)) and is_ordered(labels) and len(set(labels)) == len(labels)
+    labelled = (
+        counting
+        or (are_years and not is_time_name(names[0]))
+        or not (Kind.NUMBER in map(kind_of, labels) or is_time_name(names[0]))
+    )
     if (widths == width + 1).all() and labelled and grid.row(body[0])[width]:
         return ["", *names[:-1]]
     for j in range(width, len(names)):

@@ -12,6 +12,7 @@ from hdcp.datasets.reading.numbers import ColumnReader
 from hdcp.datasets.reading.vocabulary import KEY_NAMES, is_named
 
 _ROWS_PER_TIME = 1.2  # a few repeated dates are a fault, not a long table
+_MOST_EXAMINED = 5  # keys stand on the left
 
 
 def _subdivide(groups: Integers, column: Column) -> Integers:
@@ -45,7 +46,17 @@ def long_table_keys(columns: list[Column], times: Any, reader: ColumnReader) -> 
     labels = label_columns(columns, reader)
     fewest_rows = dict.fromkeys(labels, 2) or dict.fromkeys(columns[:1] if len(columns) == 2 else [], 4)
     candidates = [c for c, rows in fewest_rows.items() if rows * (len(pc.unique(c.cells)) - 1) < len(groups)]
-    return tell_apart(candidates, groups, _ROWS_PER_TIME)
+    return tell_apart(candidates, groups, _ROWS_PER_TIME) or _numbered_units(columns, groups)
+
+
+def _numbered_units(columns: list[Column], groups: Integers) -> list[Column]:
+    """A column of a few whole numbers, of which no time has one twice."""
+    for column in columns[:-1][:_MOST_EXAMINED]:
+        n_units = len(pc.unique(column.cells))
+        is_few = n_units <= 2 * np.bincount(groups).max() and 4 * n_units <= len(groups)
+        if is_few and column.mostly(r"\d+", 1) and _subdivide(groups, column).max() + 1 == len(groups):
+            return [column]
+    return []
 
 
 def label_columns(columns: list[Column], reader: ColumnReader) -> list[Column]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from hdcp.datasets.reading.cells import Column, Grid, Integers, matches
 from hdcp.datasets.reading.dates import is_ordered
@@ -77,23 +78,45 @@ def _first_table(grid: Grid, rows: Integers) -> tuple[int, int]:
 
 def _table_starts(grid: Grid, rows: Integers) -> list[int]:
     """A table begins at a new header or title that is set apart, or where words part two forms of time."""
-    lead, steps = grid.columns[0].take(rows), np.diff(grid.lines[rows], prepend=0)
-    has_number, is_comment = matches(lead, r"^\W?\d"), matches(lead, _COMMENT)
+    first_cells = grid.columns[0].take(rows)
+    has_number = matches(first_cells, r"^\W?\d")
+    is_comment = matches(first_cells, _COMMENT)
     last_number = np.maximum.accumulate(np.where(has_number, np.arange(len(rows)), 0))
-    after_blank = np.convolve(steps > np.median(steps), np.ones(_MOST_TITLE_ROWS))[: len(rows)] > 0
+    after_blank = _soon_after_a_blank_line(grid.lines[rows])
     may_head = ~has_number & ~is_comment & (after_blank | np.roll(has_number, -1))
+
     starts = [0]
     for i in np.flatnonzero(may_head[1:-1]) + 1:
         earlier, above, row, below = map(grid.row, rows[[last_number[i], i - 1, i, i + 1]])
-        forms = {len(re.findall(r"\d\d?", time)) for time in (earlier[0], below[0]) if time_in_name(time)}
-        titled = not (_count_values(above) or is_comment[i - 1])
-        set_apart = after_blank[i] or titled or not row[0] or is_time_name(row[0])
-        as_wide = abs(grid.widths[rows[i]] - grid.widths[rows[i + 1]]) < 2
-        heads = set_apart and as_wide and (is_header(row, below) or (titled and forms and any(row[1:])))
-        seen = [grid.row(k) for k in rows[starts[-1] : i - 1][:50]] if heads else []
-        if (set_apart and len(forms) > 1) or (heads and (row not in seen or (titled and above not in seen))):
+        has_title = not (_count_values(above) or is_comment[i - 1])
+        is_set_apart = after_blank[i] or has_title or not row[0] or is_time_name(row[0])
+        if not is_set_apart:
+            continue
+        forms = _forms_of_time(earlier[0], below[0])
+        if len(forms) > 1:
+            starts.append(int(i))
+            continue
+        is_as_wide = abs(grid.widths[rows[i]] - grid.widths[rows[i + 1]]) < 2
+        heads_times = has_title and forms and any(row[1:])
+        if not (is_as_wide and (is_header(row, below) or heads_times)):
+            continue
+        # A header that only repeats, under no new title, comes from pasting files together.
+        seen = [grid.row(k) for k in rows[starts[-1] : i - 1][:50]]
+        if row not in seen or (has_title and above not in seen):
             starts.append(int(i))
     return starts
+
+
+def _soon_after_a_blank_line(lines: Integers) -> NDArray[np.bool_]:
+    """For each row, whether at most a few rows of title stand between it and a blank line."""
+    steps = np.diff(lines, prepend=0)
+    follows_blank = steps > np.median(steps)
+    return np.convolve(follows_blank, np.ones(_MOST_TITLE_ROWS))[: len(lines)] > 0
+
+
+def _forms_of_time(*cells: str) -> set[int]:
+    """Years, months and days differ in their pairs of digits."""
+    return {len(re.findall(r"\d\d?", cell)) for cell in cells if time_in_name(cell)}
 
 
 def _blank_lines(grid: Grid, rows: Integers) -> int:

@@ -16,7 +16,7 @@ from hdcp.datasets.reading.cells import Cells, Column, Integers, matches
 from hdcp.datasets.reading.options import Options, listed, option
 
 _GAP_WORDS = r"na n/a n.a. n.a nan -nan nat null none nil missing nd n.d. k.a. <na> #n/a #na #nv \n"
-_RUNS = [mark * length for mark in "*-–—." for length in range(1, 21)]
+_RUNS = [mark * length for mark in "*-–—.…" for length in range(1, 21)]
 MISSING = frozenset(["", "?", ":", ": c", ": u", ": z", "#n/a n/a", *_GAP_WORDS.split(), *_RUNS])
 
 # These patterns mean the same to Python's `re` and to Arrow's RE2.
@@ -25,7 +25,10 @@ _CURRENCY = (
     r"|kr\.?|Fr\.|zł|Kč)"
 )
 _FLAG = r"([0-9%KMB)])(?: ?[*#†]+| ?\([A-Za-z]\)| [bcdefpsuz]{1,3})$"  # the letters are Eurostat's
+_UNDER, _BOUND = "^[<≤]", "^[<≤>≥]=? *"
+_SMALL_WORDS = re.compile(r"(?i)[<≤].*|b?[dq]l|b?l?lo[dq]|below.*|tr|trace")  # values too small to measure
 _PLAINER = [
+    (_BOUND, ""),
     (_FLAG, r"\1"),
     ("[\u00a0\u2000-\u200a\u202f\u205f\u3000'’ʼ]", " "),
     ("[−–]", "-"),
@@ -40,6 +43,9 @@ _SUFFIX = " ?[%KMB]$"
 _CODE = r"-?\d+(\.\d*)?([eE][-+]?\d+)?"
 _SCALED = "Scaled the values that end in %, K, M or B in {}: 5% is 0.05."
 _FLAGGED = "Kept the values that carry a flag, such as * or #, in {}."
+_BOUNDED = (
+    "Read a value under a limit as half the limit, and one over a limit as the limit, in {}: <1 is 0.5."
+)
 _ASSUMED = f"Took the point in {{}} as a decimal point. If it groups thousands, use {option('decimal', ',')}."
 
 
@@ -83,6 +89,7 @@ class ColumnReader:
 
     def __init__(self, columns: list[Column], sep: str | None, options: Options, notes: list[str]) -> None:
         self._columns, self._sep, self.options, self.notes = columns, sep, options, notes
+        self.warnings: list[str] = []
         self._missing = pa.array(sorted(MISSING | {word.strip().lower() for word in options.na_values}))
         self._codes = [float(word) for word in options.na_values if re.fullmatch(_CODE, word)]
         self._remarks: dict[str, dict[str, None]] = defaultdict(dict)  # the columns that each note is about
@@ -99,10 +106,17 @@ class ColumnReader:
 
     def is_numeric(self, column: Column) -> bool:
         """A column with more than a few numbers is a series, in which a word is a fault."""
-        if not column.is_text or all(map(looks_like_number, column.cells[:10].to_pylist())):
+        if not column.is_text:
             return True
-        cells = _plain(self.present(column.cells).drop_null())[0]
-        return bool(matches(cells, _EITHER.pattern).sum() > len(cells) / 10)
+        if all(
+            looks_like_number(cell) and not re.match(_BOUND, cell) for cell in column.cells[:10].to_pylist()
+        ):
+            return True
+        cells = self.present(column.cells).drop_null()
+        is_number = matches(_plain(cells)[0], _EITHER.pattern)
+        is_exact = is_number & ~matches(cells, _BOUND)
+        # Among names such as "<18" and "18-64" a limit is a name too.
+        return bool(is_exact.sum() > len(cells) / 10 or (is_exact.any() and is_number.mean() > 0.9))
 
     def floats(self, column: Column) -> Floats:
         values = self._parse(column) if column.is_text else column.cells.to_numpy()
@@ -124,16 +138,20 @@ class ColumnReader:
         if mark == ".":
             with suppress(pa.ArrowInvalid):
                 return cells.cast(pa.float64()).to_numpy()
-        has_flags, (cells, powers) = matches(cells, _FLAG).any(), _plain(cells)
+        has_flags = matches(cells, _FLAG).any()
+        has_bounds = matches(cells, _BOUND).any()
+        is_under = matches(cells, _UNDER)
+        cells, powers = _plain(cells)
         bad = ~matches(cells, _NUMBER[mark]) & cells.is_valid().to_numpy()
         if bad.any():
             raise ValueError(self._not_a_number(column, np.flatnonzero(bad), mark))
         for old, new in [(" ", ""), ("," if mark == "." else ".", ""), (",", ".")]:
             cells = pc.replace_substring(cells, old, new)
-        for remark, applies in [(_SCALED, powers.any()), (_FLAGGED, has_flags)]:
+        for remark, applies in [(_SCALED, powers.any()), (_FLAGGED, has_flags), (_BOUNDED, has_bounds)]:
             if applies:
                 self._remarks[remark][column.name] = None
         values = cells.cast(pa.float64()).to_numpy()
+        values = np.where(is_under & (values > 0), values / 2, values)
         return values * 10.0 ** np.maximum(powers, 0) / 10.0 ** np.maximum(-powers, 0)
 
     def _mark(self, column: Column) -> str:
@@ -182,6 +200,13 @@ class ColumnReader:
                 f"{place}, which does not fit the column's decimal mark {mark!r}{others}. "
                 f"Mend it, or give the mark with {option('decimal')}."
             )
+        # Calling a cell missing would erase what it says.
+        if any(_SMALL_WORDS.fullmatch(word) for word in words):
+            return (
+                f"{place}, which is a small value{others}, not a gap. Write it as its limit, such as <0.05."
+            )
+        if any(re.search(r"\d", word) and not word.startswith("#") for word in words) and len(rows) > 1:
+            return f"{place}, which is not a number{others}. Mend it, so that only the number is left."
         few = len(words) < 6 and all(len(word) < 20 and word.isprintable() for word in words)
         gaps = option("na_values", [*self.options.na_values, *words] if few else None)
         header = f" If this row is the header, see {option('header', True)} and {option('skip_rows')}."

@@ -51,7 +51,8 @@ def read_panel(
     columns : list of str, optional
         The series to keep, in this order. Without a header they are called "1", "2", ...
     time : str or False, optional
-        The time column. False keeps the rows in the file's order, without labels.
+        The time column. False keeps the rows in the file's order, without labels. In a table that
+        mixes frequencies, "years", "quarters", "months" or "days" keeps those rows.
     transpose : bool, optional
         Whether time runs across the columns. By default it does if the header holds years or dates.
     value : str, optional
@@ -79,7 +80,8 @@ def read_panel(
     -------
     DataFrame, shape (T, d)
         Floats, oldest row first, with NaN for gaps. ``attrs["notes"]`` lists, as sentences, all that was
-        left out, reordered or assumed. ``attrs["warnings"]`` names numbers that seem to stand for gaps.
+        left out, reordered or assumed. ``attrs["warnings"]`` names numbers that seem to stand for gaps,
+        and rows that may be several units stacked.
 
     Raises
     ------
@@ -104,16 +106,17 @@ def read_panel(
     time, na_values = time if time is None or time is False else str(time), _texts(na_values)
     options = Options(**{name: given for name, given in locals().items() if name != "path_or_paths"})
     paths = _paths(path_or_paths)
-    frames, notes = {}, []
+    frames, notes, warnings = {}, [], []
     for path in paths:
         own: list[str] = []
         try:
-            frames[path] = _read(path, options, own)
+            frames[path], doubts = _read(path, options, own)
         except ValueError as error:
             raise ValueError(f"{_shown(path)}: {error}") from None
         notes += [f"{_shown(path)}: {note}" for note in own] if len(paths) > 1 else own
+        warnings += doubts
     panel = _selected(_joined(frames, options, notes) if len(paths) > 1 else frames[paths[0]], options, notes)
-    panel.attrs = {"notes": notes, "warnings": warn_of_gap_codes(panel)}
+    panel.attrs = {"notes": notes, "warnings": warnings + warn_of_gap_codes(panel)}
     return panel
 
 
@@ -142,9 +145,11 @@ def _stem(path: str) -> str:
     return "" if path == source.STANDARD_INPUT else tidy_name(stem)
 
 
-def _read(path: str, options: Options, notes: list[str]) -> pd.DataFrame:
+def _read(path: str, options: Options, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """One file's series, and the warnings about its layout."""
     columns, sep = _columns(path, options, notes)
-    return to_frame(columns, _stem(path), ColumnReader(columns, sep, options, notes))
+    reader = ColumnReader(columns, sep, options, notes)
+    return to_frame(columns, _stem(path), reader), reader.warnings
 
 
 def _columns(path: str, options: Options, notes: list[str]) -> tuple[list[Column], str | None]:
@@ -152,7 +157,9 @@ def _columns(path: str, options: Options, notes: list[str]) -> tuple[list[Column
     data = source.load(path, options)
     if data.startswith((b"PAR1\x15", b"\x93NUMPY")):
         options.refuse("Parquet or npy", "sep", "encoding", "sheet", "header", "skip_rows", "skip_footer")
-        return (binary.read_parquet if data.startswith(b"PAR1") else binary.read_npy)(data, options), None
+        if data.startswith(b"PAR1"):
+            return binary.read_parquet(data, options, notes), None
+        return binary.read_npy(data, options), None
     if data.startswith(b"PK\x03\x04"):
         options.refuse("a workbook", "sep", "encoding")
         grid, sep = binary.read_workbook(data, options, notes), None

@@ -12,6 +12,7 @@ from hdcp._input.repeats import warn_of_repeats
 from hdcp._input.symptoms import warn_of_shapes
 from hdcp.datasets.reading.gap_codes import warn_of_gap_codes
 from hdcp.datasets.reading.options import counted, listed, option, quoted
+from hdcp.datasets.reading.units import STACKED
 from hdcp.datasets.transforms import fuller_log_squared, log_returns
 
 
@@ -62,7 +63,10 @@ def prepare_panel(
     notes = list(panel.attrs.get("notes", []))
     spanned = _within(panel, start, end, notes)
     data = _without_constants(_without_gaps(spanned, missing, notes), notes)
-    warnings = warn_of_gap_codes(spanned) + warn_of_repeats(spanned[data.columns], prices=transform != "none")
+    warnings = [text for text in panel.attrs.get("warnings", []) if text.startswith(STACKED)]
+    warnings += warn_of_gap_codes(spanned) + warn_of_repeats(
+        spanned[data.columns], prices=transform != "none"
+    )
     if transform != "none":
         _require_prices(data)
         data = _transformed(data, transform)
@@ -127,8 +131,7 @@ def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.Dat
         when = row_text(panel.index, i)
         raise ValueError(
             f"Column {quoted(panel.columns[j])} has a missing value at {when} ({counted(gaps.sum(), 'gap')} "
-            f"in all). Use {option('missing', 'drop')} to drop such rows, 'drop-series' to drop such "
-            "series, 'previous' to carry the last value forward, or 'keep' to test around the gaps."
+            f"in all). Use {_remedies_for_gaps(gaps)}."
         )
     kept: pd.DataFrame
     if missing == "drop-series":
@@ -150,6 +153,18 @@ def _without_gaps(panel: pd.DataFrame, missing: str, notes: list[str]) -> pd.Dat
             f"{option('columns')}, or another {option('missing')}."
         )
     return kept
+
+
+def _remedies_for_gaps(gaps: Any) -> str:
+    """Only those that neither throw away nor make up most of the data."""
+    remedies = [f"{option('missing', 'keep')} to test around the gaps"]
+    if gaps.any(axis=1).mean() <= 0.5:
+        remedies.append(f"{option('missing', 'drop')} to drop such rows")
+    if gaps.any(axis=0).mean() <= 0.5:
+        remedies.append(f"{option('missing', 'drop-series')} to drop such series")
+    if gaps.mean(axis=0).max() <= 0.25:
+        remedies.append(f"{option('missing', 'previous')} to carry the last value forward")
+    return ", or ".join(remedies)
 
 
 def _without_constants(panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -9,10 +9,12 @@ import pyarrow as pa
 
 from hdcp._input.labelled import label_text
 from hdcp.datasets.reading.cells import Column, Integers
+from hdcp.datasets.reading.frequencies import at_one_frequency
 from hdcp.datasets.reading.keys import label_columns, long_table_keys, repeats, row_names, tell_apart
 from hdcp.datasets.reading.numbers import ColumnReader
 from hdcp.datasets.reading.options import counted, listed, option, quoted
 from hdcp.datasets.reading.time_axis import find_time, holds_dates, read_times
+from hdcp.datasets.reading.units import shared_times, unit_columns
 from hdcp.datasets.reading.vocabulary import is_named, is_time_name, quote_field, time_in_name
 
 
@@ -20,7 +22,10 @@ def to_frame(columns: list[Column], stem: str, reader: ColumnReader) -> pd.DataF
     """One file's series. ``stem`` names the series of a price export."""
     if not columns or not len(columns[0].cells):
         raise ValueError("The table is empty.")
-    index, columns, lines = None, _filled(columns, reader), columns[0].lines
+    columns = at_one_frequency(columns, reader)
+    lines = columns[0].lines
+    columns = _filled(columns, reader)
+    index = None
     if not (across := _time_across(columns, reader)):
         index, columns = find_time(columns, reader)
     else:
@@ -28,12 +33,27 @@ def to_frame(columns: list[Column], stem: str, reader: ColumnReader) -> pd.DataF
         if reader.options.time is not False and all(times := [time_in_name(c.title or "") for c in across]):
             index = read_times(Column(None, 0, pa.chunked_array([times]), lines), reader)
     columns = _with_distinct_names(columns, reader.notes)
-    keys = [] if index is None or across else long_table_keys(columns, index, reader)
+    keys: list[Column] = []
+    if not across:
+        keys, index = _keys_and_times(columns, index, reader)
     chosen = _choose([column for column in columns if column not in keys], stem, reader)
     frame = pd.DataFrame(reader.table(list(chosen.values())).T, index, list(chosen), copy=False)
     if keys:
         return _pivoted(frame, keys, [column.name for column in chosen.values()], reader)
     return frame if index is None else _in_time_order(_without_duplicates(frame, lines, reader), reader.notes)
+
+
+def _keys_and_times(
+    columns: list[Column], index: pd.Index | None, reader: ColumnReader
+) -> tuple[list[Column], pd.Index | None]:
+    """The columns that name the series of a long table, and the times that those series share."""
+    keys = [] if index is None else long_table_keys(columns, index, reader)
+    units = unit_columns(columns, keys, index, reader)
+    keys = sorted(keys + units, key=lambda column: column.position)
+    has_clock = isinstance(index, pd.DatetimeIndex) and not index.is_normalized
+    if units or (keys and has_clock):
+        index = shared_times(index, keys, reader)
+    return keys, index
 
 
 def _filled(columns: list[Column], reader: ColumnReader) -> list[Column]:
@@ -161,13 +181,29 @@ def _without_duplicates(frame: pd.DataFrame, lines: Integers, reader: ColumnRead
         when, first = " for ".join([label_text(time), *map(quoted, name)]), frame.index.isin([label]).argmax()
         raise ValueError(
             f"Rows {lines[first]} and {lines[second]} have the same date or time, {when} "
-            f"({counted(repeated.sum(), 'duplicate')} in all). Keep one with {option('duplicates', 'first')},"
-            f" 'last' or 'mean', or all with {option('time', False)}."
+            f"({counted(repeated.sum(), 'duplicate')} in all). {_remedy_for_duplicates(frame)}"
         )
     reader.notes.append(f"Merged {counted(repeated.sum(), 'duplicate date')}, keeping the {keep}.")
     if keep == "mean":
         return frame.groupby(level=list(range(frame.index.nlevels)), sort=False).mean()
     return frame[~frame.index.duplicated("first" if keep == "first" else "last")]
+
+
+def _remedy_for_duplicates(frame: pd.DataFrame) -> str:
+    """Only options that neither stack units nor throw away much of the table."""
+    repeated = frame.index.duplicated()
+    times = frame.index.to_numpy()
+    oldest_first = frame.index.nlevels == 1 and times[0] <= times[-1]
+    keep_all = f", or keep all rows with {option('time', False)}" if oldest_first else ""
+    n_copies = frame.reset_index(allow_duplicates=True).duplicated().sum()
+    if repeated.sum() - n_copies <= max(3, len(frame) / 10):
+        return f"Keep one with {option('duplicates', 'first')}, 'last' or 'mean'{keep_all}."
+    place = frame.groupby(level=list(range(frame.index.nlevels))).cumcount().to_numpy()
+    by_place = frame.groupby(np.minimum(place, 1))
+    differ = (by_place.median().diff().abs().iloc[-1] > by_place.std().min()).any()
+    if differ or not (frame.index.is_monotonic_increasing or frame.index.is_monotonic_decreasing):
+        return "The rows seem to belong to several units. Add a column that names each row's unit."
+    return f"Take each time's mean with {option('duplicates', 'mean')}{keep_all}."
 
 
 def _in_time_order(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

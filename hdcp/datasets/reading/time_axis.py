@@ -7,16 +7,21 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from hdcp._input.labelled import label_text
 from hdcp.core.types import Floats
 from hdcp.datasets.reading.cells import Cells, Column, Integers, text_cells
+from hdcp.datasets.reading.counters import FEWEST_EVEN_STEPS, numbers_rows, places_rows, ticks
 from hdcp.datasets.reading.dates import is_ordered, is_time_of_day, read_dates
-from hdcp.datasets.reading.keys import long_table_keys, repeats
+from hdcp.datasets.reading.keys import long_table_keys, repeats, tell_apart
 from hdcp.datasets.reading.numbers import ColumnReader
 from hdcp.datasets.reading.options import listed, option, quoted
 from hdcp.datasets.reading.vocabulary import (
     CALENDAR,
+    CHROMOSOME,
     COMPACT,
     KEY_NAMES,
+    LETTERS,
+    UNIT_NAMES,
     YEAR_NAMES,
     Kind,
     is_named,
@@ -25,10 +30,10 @@ from hdcp.datasets.reading.vocabulary import (
 )
 
 _YEAR = r"(1\d|2[01])\d\d"
-_COUNTER_NAMES = r"|t|x|x 1|i|k|n|no|nr|id|idx|index|level 0|row|rownames|obs|step|sample|unnamed \d+"
-_FEWEST_EVEN_STEPS = 8  # fewer evenly spaced numbers may well be data
+_WITH_A_UNIT = r"\w+ (s|ms|sec|seconds|min|h|index|step)"
 _EPOCHS = [  # the names, the range, the unit in seconds, the origin and the meaning
     ("date|datum", 1e4, 8e4, 86400, "1899-12-30", "Excel's day numbers"),
+    ("", 2e4, 6e4, 86400, "1899-12-30", "Excel's day numbers"),  # 1954 to 2064, under any other name for time
     ("date|time", 1e8, 5e9, 1, "1970-01-01", "seconds since 1970"),
     ("date|time", 1e11, 5e12, 0.001, "1970-01-01", "milliseconds since 1970"),
 ]
@@ -36,30 +41,63 @@ _EPOCHS = [  # the names, the range, the unit in seconds, the origin and the mea
 
 def find_time(columns: list[Column], reader: ColumnReader) -> tuple[pd.Index | None, list[Column]]:
     """The time of each row, if the file gives it, and the columns that are left."""
-    options, note = reader.options, reader.notes.append
+    options = reader.options
     asked_for = {*(options.columns or ()), options.value} - {options.time}
     columns = [c if c.name in asked_for else _with_colons(c, columns) for c in _titled(columns)]
     free = [column for column in columns if column.name not in asked_for]
     time = _named(columns, options.time) if options.time else _guess(columns, free, reader)
-    parts, index = _calendar_parts(free, time), None
+    parts = _calendar_parts(free, time, reader)
     finer = _finer_parts(time, parts, free) if time else {}
     used = [time, *finer] if time else []
     timing = [c for c in free if c not in used and _tells_time(c, parts, time, reader)]
+
+    index = None
     if time and options.time is not False:
         index = _joined_times(time, finer, reader)
-        repeated = index.is_monotonic_increasing and index.has_duplicates and options.duplicates is None
-        if repeated and not repeats(*used, *timing):
-            index = None  # the rows are told apart by parts that make no date, such as Year and Week
-    if time and index is None:
-        note(f"Left out the time in {listed(column.name for column in used)}, and kept the file's order.")
-    elif not time and len(columns) > 1:
-        for name in [c.name for c in free if is_time_name(c.name) and _values(c, reader) is not None][:1]:
-            note(f"Kept the file's order. To sort by {quoted(name)}, use {option('time', name)}.")
-    idle = [c for c in free if c in timing or (c not in used and _numbers_rows(c, c is columns[0], reader))]
-    if len(used + idle) < len(columns):
-        reader.leave_out("row numbers or parts of the date", (c.title or f"column {c.name}" for c in idle))
-        used += idle
+        if index.has_duplicates and options.duplicates is None:
+            index, joined = _told_apart(index, used, timing, reader)
+            used += joined
+    _note_unused_time(used if index is None else [], free if not time and len(columns) > 1 else [], reader)
+
+    idle = [c for c in free if c not in used and (c in timing or numbers_rows(c, c is columns[0], reader))]
+    places = [c for c in free if not time and c not in idle and places_rows(c, columns, reader)]
+    for why, group in [("row numbers or parts of the date", idle), ("the rows' positions", places)]:
+        rest = [column for column in columns if column not in used and column not in group]
+        if group and any(map(reader.is_numeric, rest)):
+            reader.leave_out(why, (column.title or f"column {column.name}" for column in group))
+            used += group
     return index, [column for column in columns if column not in used]
+
+
+def _told_apart(
+    index: pd.Index, used: list[Column], timing: list[Column], reader: ColumnReader
+) -> tuple[pd.Index | None, list[Column]]:
+    """Times that repeat, joined to the parts that tell them apart but make no date; and those parts.
+
+    A year's weeks give labels such as "2021/07", or None if the file's order is the order of time.
+    """
+    if index.is_monotonic_increasing and not repeats(*used, *timing):
+        return None, []
+    finer = tell_apart(timing, pd.factorize(index)[0])
+    values = [reader.floats_or_none(column) for column in finer]
+    if not finer or any(part is None or (part % 1 != 0).any() for part in values):
+        return index, []
+    labels = pd.Series(index.map(label_text), dtype=str)
+    for part in values:
+        digits = pd.Series(part).astype(int).astype(str)
+        labels += "/" + digits.str.zfill(digits.str.len().max())
+    return pd.Index(labels, name="/".join(column.name for column in [used[0], *finer])), finer
+
+
+def _note_unused_time(unused: list[Column], others: list[Column], reader: ColumnReader) -> None:
+    if unused:
+        names = listed(column.name for column in unused)
+        reader.notes.append(f"Left out the time in {names}, and kept the file's order.")
+    for column in others:
+        if is_time_name(column.name) and _values(column, reader) is not None:
+            sort = option("time", column.name)
+            reader.notes.append(f"Kept the file's order. To sort by {quoted(column.name)}, use {sort}.")
+            break
 
 
 def _named(columns: list[Column], name: str) -> Column:
@@ -98,7 +136,7 @@ def _with_colons(column: Column, columns: list[Column]) -> Column:
     return column
 
 
-def _calendar_parts(columns: list[Column], time: Column | None) -> dict[str, Column]:
+def _calendar_parts(columns: list[Column], time: Column | None, reader: ColumnReader) -> dict[str, Column]:
     """The columns with both the name and the values of a year, a month, a day and so on."""
     parts: dict[str, Column] = {}
     known = [c for c in columns if is_named(c.name, "|".join(names for names, _ in CALENDAR.values()))]
@@ -109,7 +147,27 @@ def _calendar_parts(columns: list[Column], time: Column | None) -> dict[str, Col
         needs = {"minute": "hour", "second": "minute"}.get(unit)
         if found and found[0].mostly(values, 0.9) and needs in (None, *parts):
             parts |= {unit: found[0]} if wanted or len(found[0].name) > 2 else {}
+    if time and repeats(time):
+        _add_lettered_parts(parts, columns, time, reader)
     return parts
+
+
+def _add_lettered_parts(
+    parts: dict[str, Column], columns: list[Column], time: Column, reader: ColumnReader
+) -> None:
+    """M or D may as well be a series, so its values must also tick like a part of the date."""
+    if _is_lettered_year(time):
+        parts["year"] = time
+    for column in columns:
+        units = [unit for unit in LETTERS.get(column.name.lower(), []) if unit not in parts]
+        if "year" not in parts:  # a date has these already
+            units = [unit for unit in units if unit in ("hour", "minute", "second")]
+        if units and column is not time and column.mostly(CALENDAR[units[0]][1], 1) and ticks(column, reader):
+            parts[units[0]] = column
+
+
+def _is_lettered_year(column: Column) -> bool:
+    return column.name.lower() in ("y", "j", "a") and column.mostly(_YEAR, 1)
 
 
 def _guess(columns: list[Column], free: list[Column], reader: ColumnReader) -> Column | None:
@@ -117,6 +175,9 @@ def _guess(columns: list[Column], free: list[Column], reader: ColumnReader) -> C
         varying = [column for column in dated if len(set(column.sample)) > 1] or dated
         return max(varying, key=lambda column: is_named(column.name, "date|datum|time"))
     named = [column for column in free if is_time_name(column.name)]
+    lettered = [column for column in free if _is_lettered_year(column) and ticks(column, reader)]
+    if lettered and len(_calendar_parts(free, lettered[0], reader)) > 1:
+        return lettered[0]
     if len(columns) == 3 and any(is_named(column.name, KEY_NAMES) for column in columns):  # a long table
         named += [column for column in columns if column.title == "t"]
     for column in sorted(named, key=lambda column: not is_named(column.name, f"{YEAR_NAMES}|date")):
@@ -128,7 +189,25 @@ def _guess(columns: list[Column], free: list[Column], reader: ColumnReader) -> C
             if _runs_like_time(column, values) or (keys and not repeats(column, *keys)):
                 return column
     first_two = [column for column in columns[:2] if column in free and len(columns) > 1]
-    return next((c for c in first_two if _looks_like_time(c, c is columns[0], reader)), None)
+    unnamed = (column for column in first_two if _looks_like_time(column, column is columns[0], reader))
+    return next(unnamed, None) or next(
+        (c for c in free[:4] if _counts_within_units(c, columns, reader)), None
+    )
+
+
+def _counts_within_units(column: Column, columns: list[Column], reader: ColumnReader) -> bool:
+    """Whether it numbers the rows of each unit of a long table, as ``visit`` does those of ``patient``."""
+    others = [other for other in columns if other is not column]
+    names = [
+        other for other in others[:4] if is_named(other.name, UNIT_NAMES) or not reader.is_numeric(other)
+    ]
+    if not names or any(is_named(other.name, CHROMOSOME) or other.mostly(r"(?i:chr)\w+") for other in names):
+        return False
+    if column in names or not column.mostly(r"\d+", 1) or not ticks(column, reader):
+        return False
+    keys = long_table_keys(others, column.cells.to_numpy(), reader)
+    is_long = bool(keys) and not repeats(column, *keys)
+    return is_long and len(pc.unique(column.cells)) >= FEWEST_EVEN_STEPS
 
 
 def _values(column: Column, reader: ColumnReader) -> Floats | None:
@@ -165,7 +244,7 @@ def _looks_like_time(column: Column, is_first: bool, reader: ColumnReader) -> bo
     steps, fractional = abs(np.diff(values)), (values % 1).any()
     if (steps == 1).all() and column.title != "t" and values.min() in (0, 1):
         return False  # a count of the rows
-    enough = len(steps) >= _FEWEST_EVEN_STEPS
+    enough = len(steps) >= FEWEST_EVEN_STEPS
     compact = column.mostly(COMPACT) and (values[0] > 1e7 or steps.min() <= 3)
     yearly_or_finer = (steps == 1).all() or (enough and 0 < np.median(steps) <= 1 and _is_even(steps))
     years = yearly_or_finer and column.mostly(rf"{_YEAR}(\.\d+)?")
@@ -184,17 +263,6 @@ def _tells_time(column: Column, parts: dict[str, Column], time: Column | None, r
         return False
     beside = zip(column.sample, parts.get("year", time).sample, strict=True)
     return all(re.match(rf"{_YEAR}\b", text) and text[2:4] in when for text, when in beside)  # a decimal year
-
-
-def _numbers_rows(column: Column, is_first: bool, reader: ColumnReader) -> bool:
-    whole = all(re.fullmatch(r"\d+(\.0)?", str(c)) for c in column.cells[:_FEWEST_EVEN_STEPS].to_pylist())
-    if not whole or (values := reader.floats_or_none(column)) is None or (values % 1 != 0).any():
-        return False
-    if is_first and column.title is not None and is_named(column.title, "|unnamed 0"):
-        return not repeats(column)  # the index of a filtered or sorted data frame
-    steps, named = np.diff(values), column.title is not None and is_named(column.title, _COUNTER_NAMES)
-    counting, enough = (steps == 1).all() or (steps == -1).all(), len(steps) >= _FEWEST_EVEN_STEPS
-    return bool((counting and (named or enough)) or (named and enough and (steps > 0).all()))
 
 
 def _finer_parts(time: Column, parts: dict[str, Column], columns: list[Column]) -> dict[Column, str]:
@@ -231,6 +299,10 @@ def _bare(column: Column) -> Cells:
     return pc.replace_substring_regex(text_cells(column.cells), r"^(\d+)(\.0|\*)$", r"\1")
 
 
+def _names_only_time(name: str) -> bool:
+    return is_time_name(name) and not is_named(name, f"{_WITH_A_UNIT}|{YEAR_NAMES}")
+
+
 def read_times(column: Column, reader: ColumnReader, order: str | None = None) -> pd.Index:
     """One column as clock times, dates, periods or numbers."""
     if all(map(is_time_of_day, column.sample)):
@@ -244,7 +316,11 @@ def read_times(column: Column, reader: ColumnReader, order: str | None = None) -
     if (gaps := np.isnan(values := reader.floats(column))).any():
         raise ValueError(f"{column.place(int(gaps.argmax()))}, but every row needs a time. Mend it.")
     for names, low, high, unit, origin, meaning in _EPOCHS:
-        if re.search(names, column.name.lower()) and low < values.min() <= values.max() < high:
-            reader.notes.append(f"Read the numbers in {quoted(column.name)} as {meaning}.")
+        fits = re.search(names, column.name.lower()) if names else _names_only_time(column.name)
+        if fits and low < values.min() <= values.max() < high:
+            reader.notes.append(
+                f"Read the numbers in {quoted(column.name)} as {meaning}. If they are not, use "
+                f"{option('time', False)}."
+            )
             return (pd.Timestamp(origin) + pd.to_timedelta(values * unit, "s")).round("ms").as_unit("us")
     return pd.Index(values.astype(np.int64) if ((values % 1 == 0) & (abs(values) < 2**53)).all() else values)

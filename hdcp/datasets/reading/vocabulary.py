@@ -27,6 +27,18 @@ _TIME = (
     r"|month|monat|quarter|quartal|week|day|tag|doy|yday|day ?of ?year|period|yyyymm(dd)?|日期|日付|дата"
 )
 KEY_NAMES = r"name|series|variable|ticker|symbol|id|code|key|permno|\w+ (id|code)|sensor|station"
+UNIT_NAMES = (
+    rf"({KEY_NAMES}|unit|site|device|machine|subject|patient|store|shop|region|country|city|location|channel)"
+    r"( ?(id|name|code))?"
+)
+CHROMOSOME = "chr|chrom|chromosome|contig|scaffold|seqnames?"
+CALENDAR_WORDS = (
+    r"(?i:(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|week(day|end)|spring|summer|autumn|fall|winter"
+    r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|tember|ober|ember)?|q[1-4])"
+)
+# The parts of a date that one letter may stand for, in English, German and French.
+LETTERS = {"q": ["quarter"], "m": ["month", "minute"], "w": ["week"], "h": ["hour"], "s": ["second"]}
+LETTERS |= {letter: ["day"] for letter in "dtj"}
 _QUOTE_FIELDS = {
     "adjusted": "adj close|adjclose|adjusted close|close adj|adjusted",
     "close": "close last|closing price|close price|close|last price|px last|last|price"

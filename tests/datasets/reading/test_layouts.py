@@ -281,11 +281,12 @@ def test_values_that_look_like_years_are_no_header(saved):
     assert read_panel(saved("a,b,c\n1900,2000,2100\n5,3,4\n9,1,2\n"))["a"].tolist() == [1900, 5, 9]
 
 
-def test_years_above_quarters_are_refused_with_the_row_to_start_at(saved):
+def test_years_above_quarters_are_refused_with_the_frequencies(saved):
     path = saved("Title,a,b\n" + down(YEARS, "%Y,1,2") + down(QUARTERS, "%Y Q%q,{a},{b}") * 2)
-    with pytest.raises(ValueError, match=r"Row 32.*'1990 Q2'.*--skip-rows 31 "):
+    with pytest.raises(ValueError, match=r"30 years from row 2, 30 quarters from row 32.*--time quarters"):
         read_panel(path)
     assert_read(read_panel(path, skip_rows=31, duplicates="first"), QUARTERS, "23")
+    assert_read(read_panel(path, time="quarters", duplicates="first"), QUARTERS, "ab")
 
 
 @pytest.mark.parametrize(
