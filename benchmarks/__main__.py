@@ -27,6 +27,8 @@ TABLES = {
     "false-rejections": ("calibration", "detection.false_rejections"),
     "gaps": ("calibration", "detection.false_alarms_with_gaps"),
     "f1": ("calibration", "detection.f1_scores"),
+    "neighbours": ("calibration", "neighbours.measure"),
+    "doubtful": ("calibration", "detection.doubtful_shifts"),
     "coverage": ("calibration", "calibration.coverage"),
     "planning": ("calibration", "planning.measure"),
 }

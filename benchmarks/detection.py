@@ -29,23 +29,24 @@ def _with_gaps(X: Floats, rng: np.random.Generator) -> Floats:
     return np.where(rng.random(X.shape) < MISSING, np.nan, X)
 
 
-def _warns_of_drift(result: hdcp.Segmentation | hdcp.ChangeTestResult) -> bool:
-    return any("drift" in sentence for sentence in result.warnings)
+def _warns(result: hdcp.Segmentation | hdcp.ChangeTestResult) -> bool:
+    """Of drift, or of values that are held."""
+    return any("drift" in sentence or "held" in sentence for sentence in result.warnings)
 
 
 def _detects(X: Floats, rng: np.random.Generator) -> tuple[bool, bool]:
-    """Whether there is an alarm, and whether there is one without a warning of drift."""
+    """Whether there is an alarm, and whether there is one without a warning."""
     found = hdcp.detect(X, nan_policy="omit", rng=rng)
-    return bool(found.locations), bool(found.locations) and not _warns_of_drift(found)
+    return bool(found.locations), bool(found.locations) and not _warns(found)
 
 
 def _rejects(X: Floats, rng: np.random.Generator) -> tuple[bool, bool]:
     result = hdcp.adaptive_test(X, serial="auto", n_resamples=39, rng=rng)
-    return result.pvalue <= 0.05, result.pvalue <= 0.05 and not _warns_of_drift(result)
+    return result.pvalue <= 0.05, result.pvalue <= 0.05 and not _warns(result)
 
 
 def _cell(alarm: Alarm, kind: str, d: int, seed: int, reps: int = PANELS) -> str:
-    alarms = repeat(lambda rng: alarm(noise(rng, T, d, kind), rng), reps=reps, rng=100 * seed + d)
+    alarms = repeat(lambda rng: alarm(noise(rng, T, d, kind, drawn=True), rng), reps=reps, rng=100 * seed + d)
     return "{:.3f} ({:.3f})".format(*np.mean(alarms, axis=0))
 
 
@@ -80,7 +81,7 @@ def false_alarms_with_gaps() -> pd.DataFrame:
 
 def f1_scores() -> pd.DataFrame:
     def outcome(kind: str, d: int, norm: float, rng: np.random.Generator) -> list[float]:
-        X = noise(rng, T, d, kind)
+        X = noise(rng, T, d, kind, drawn=True)
         true = add_changes(rng, X, 3, d, norm)
         complete, gappy = hdcp.detect(X), hdcp.detect(_with_gaps(X, rng), nan_policy="omit")
         return [f1_score(complete.locations, true), f1_score(gappy.locations, true), bool(complete.warnings)]
@@ -90,3 +91,17 @@ def f1_scores() -> pd.DataFrame:
         for seed, case in enumerate(CHANGES)
     ]
     return pd.DataFrame(rows, columns=["Noise", "d", "‖Δ‖", "F1", "F1, a fifth missing", "Any warning"])
+
+
+def doubtful_shifts() -> pd.DataFrame:
+    def has_any(kind: str, d: int, rng: np.random.Generator) -> bool:
+        return not hdcp.detect(noise(rng, T, d, kind, drawn=True), rng=rng).doubtful.empty
+
+    def row(kind: str, seed: int) -> list[object]:
+        return [
+            kind,
+            *(np.mean(repeat(partial(has_any, kind, d), reps=PANELS // 2, rng=seed)) for d in WIDTHS),
+        ]
+
+    rows = [row(kind, seed) for seed, kind in enumerate(("independent", "AR(1)", "AR(2)", "drift"))]
+    return pd.DataFrame(rows, columns=["Noise", *(f"d = {d}" for d in WIDTHS)])

@@ -88,7 +88,7 @@ class _Source:
         return _filtered(self.rng, self.T, self.d, [1, -self.pick(0.5, -0.3, ar - 0.2)], [1, -ar])
 
     def one_lag(self) -> Floats:
-        ar = np.zeros(1 + (int(self.rng.choice([4, 5, 7, 12])) if self.drawn else 7))
+        ar = np.zeros(1 + (int(self.rng.integers(3, 15)) if self.drawn else 7))
         ar[[0, -1]] = 1, -self.pick(0.4, 0.2, 0.6)
         return _filtered(self.rng, self.T, self.d, [1], ar)
 

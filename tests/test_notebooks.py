@@ -10,6 +10,7 @@ import pytest
 from hdcp._runner import notebooks, parameters, report
 from hdcp._runner.notebooks import tagged
 from hdcp._runner.refresh import stored_reports
+from tests.ranges import declared_in
 
 ROOT = Path(__file__).parent.parent
 SERIES = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -77,6 +78,32 @@ def test_it_has_a_title_and_one_parameters_cell(path, notebook):
     assert sum(tagged(cell, "parameters") for cell in notebook.cells) == 1
     assert not any(tagged(cell, "injected-parameters") for cell in notebook.cells)
     assert parameters.defaults(path).get("profile", "paper") == "paper"
+
+
+def test_it_declares_its_parameters_as_their_cell_describes_them(path, notebook):
+    (position,) = (i for i, cell in enumerate(notebook.cells) if tagged(cell, "parameters"))
+    comments = dict(re.findall(r"(?m)^(\w+) = .*?  # (.*)", notebook.cells[position].source))
+    defaults = parameters.defaults(path)
+    assert comments.keys() == defaults.keys()
+    assert "**Try a change.**" in notebook.cells[position - 1].source
+    declared = declared_in(path)
+    if path.name[:2] != "30":  # it is for the reader's data, and has no setting to leave
+        assert defaults.keys() - {"profile", "seed", "prices"} == declared.keys()
+        assert "Parameters(" in notebook.cells[position + 1].source
+        assert "judged=parameters.are_defaults" in str(code_cells(notebook))
+    for name, (default, *limits) in declared.items():
+        assert default == defaults[name]
+        if limits and isinstance(default, str):
+            assert all(f'"{choice}"' in comments[name] for choice in (default, *limits))
+        elif limits:
+            (stated,) = re.findall(r"(-?[\d.]+) to (-?[\d.]*\d)", comments[name])[-1:]
+            assert list(map(float, stated)) == limits, name
+
+
+def test_it_has_only_maths_that_github_renders(notebook):
+    assert not re.search(
+        r"operatorname|newcommand|DeclareMathOperator", notebooks.to_bytes(notebook).decode()
+    )
 
 
 def test_its_claims_are_shown_once_with_the_verdicts_its_text_describes(notebook):
@@ -160,9 +187,14 @@ def test_the_syllabus_the_map_and_the_site_list_the_series_in_one_order():
 
 
 def test_each_lecture_has_the_problem_that_the_syllabus_names():
-    named = re.findall(r"(?m)^\| \d+\. .*\| (\d\d) \|$", (ROOT / "docs/syllabus.md").read_text("utf-8"))
-    found = [
-        path.name[:2] for path in SERIES for cell in notebooks.read(path).cells if tagged(cell, "problem")
-    ]
+    syllabus = (ROOT / "docs/syllabus.md").read_text("utf-8")
+    lectures = re.findall(r"(?m)^\| \d+\. .*\| ([\d or]+) \|$", syllabus)
+    named = {(number, lecture) for lecture, cell in enumerate(lectures, 1) for number in cell.split(" or ")}
+    found = {
+        (path.name[:2], int(re.search(r"lecture (\d+)", cell.source)[1]))
+        for path in SERIES
+        for cell in notebooks.read(path).cells
+        if tagged(cell, "problem")
+    }
     assert found == named
-    assert len(named) == 10
+    assert len(lectures) == 10

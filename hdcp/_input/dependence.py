@@ -5,12 +5,15 @@ from math import ceil
 import numpy as np
 
 from hdcp._input.options import FEWEST_ROWS_WITH_DEPENDENCE
+from hdcp._input.shapes import cost_of_steps
 from hdcp._segments import observed_mean, standardised_cusum
 from hdcp.core.cusum import centre, cusum
 from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats
 
 _MOST_SERIES = 50
+_MOST_FITTED = 5
+_PRICE_OF_A_STEP = 2.5  # times log T; with less, steps often mimic an AR(1) series of 100 rows
 _CLEARLY = 2.5  # standard errors, which chance gives once in 160 times
 _CLIP = 3  # standard deviations
 _SMALLEST_CORRELATION = 0.03  # less raises the size of a 5% test to under 7%
@@ -28,8 +31,8 @@ def warn_of_dependence(values: Floats) -> list[str]:
 def depends_on_past(values: Floats) -> bool:
     """Whether neighbouring rows are positively correlated, on average over some of the series.
 
-    One estimate takes each series' largest step out first. Several steps would still inflate it, so a
-    second must bear it out: that one is noisier, but comes from differences, which steps barely move.
+    The estimate takes each series' largest step out first. Further steps would still inflate it, so a few of
+    them must fit worse than dependence does, and the differences, which steps barely move, must bear it out.
     """
     T, d = values.shape
     series = values[:, :: ceil(d / _MOST_SERIES)]
@@ -47,7 +50,19 @@ def depends_on_past(values: Floats) -> bool:
         return False
     # Successive differences of an AR(1) series correlate (ρ − 1)/2.
     from_differences = 1 + 2 * _lag_one(_clipped_unit(np.diff(series[:, has_noise], axis=0)))
-    return bool(from_differences > correlation / 2)
+    return from_differences > correlation / 2 and not _are_steps(series[:, has_noise][:, :_MOST_FITTED])
+
+
+def _are_steps(centred: Floats) -> bool:
+    """Whether steps in white noise fit better than one step in AR(1) noise."""
+    T = len(centred)
+    residuals = _without_largest_step(centred)
+    variances = residuals.var(axis=0)
+    correlations = np.mean(residuals[1:] * residuals[:-1], axis=0) / variances
+    dependent = T * np.log(variances * (1 - correlations**2)) + _PRICE_OF_A_STEP * np.log(T)
+    fits = [cost_of_steps(series, _PRICE_OF_A_STEP) for series in centred.T]
+    excess = [cost - own for own, (cost, n_steps) in zip(dependent, fits, strict=True) if n_steps > 1]
+    return len(excess) >= len(fits) / 2 and sum(excess) < 0
 
 
 def smoothing_window(values: Floats) -> int:
@@ -64,7 +79,7 @@ def smoothing_window(values: Floats) -> int:
     correlations = np.fft.irfft(power)[: len(unit)] / len(unit)
     window = int(first_maximiser(-correlations[1 : longest + 1]))
     is_deep = -0.7 < correlations[window] < -max(0.3, 4 / np.sqrt(len(unit)))
-    is_a_cycle = correlations[2 * window] > 0.25
+    is_a_cycle = correlations[window // 2 + 1 : 2 * longest + 1].max() > max(0.3, 3 / np.sqrt(len(unit)))
     return window if window > 2 and is_deep and not is_a_cycle else 0
 
 

@@ -76,7 +76,7 @@ def cycle_of(series: Floats, d: int) -> tuple[int, Floats]:
 
 def _innovations(level: Floats) -> Floats:
     """Taking out AR(1) dependence flattens the spectrum, so that a peak can be judged by its neighbours."""
-    correlation = max(level[1:] @ level[:-1], 0) / (level @ level + 1e-300)
+    correlation = max(float(level[1:] @ level[:-1]), 0) / (level @ level + 1e-300)
     return np.asarray(level[1:] - correlation * level[:-1])
 
 
@@ -120,8 +120,8 @@ def _costs(series: Floats) -> _Costs:
     agreement = np.mean(signs[1:] * signs[:-1])
     walk = _cost(np.diff(thinned)) * T / (T - 1) - 2.5 * T * (agreement + 1 / 5)
 
-    steps, n_steps = _cost_of_steps(thinned)
-    line, n_steps_on_line = _cost_of_steps(_without_line(thinned))
+    steps, n_steps = cost_of_steps(thinned)
+    line, n_steps_on_line = cost_of_steps(_without_line(thinned))
     if 2 * n_steps_on_line > n_steps:  # the slope must stand in for half the steps
         return _Costs(steps, walk)
     # If they are many it gains: a long staircase is a trend.
@@ -134,8 +134,11 @@ def _cost(residuals: Floats) -> float:
     return float(len(residuals) * np.log(max(residuals.var(), 1e-26)))
 
 
-def _cost_of_steps(series: Floats) -> tuple[float, int]:
-    """The least penalised cost as steps are added one by one, each where it explains most; their number."""
+def cost_of_steps(series: Floats, price: float = 1.5) -> tuple[float, int]:
+    """The least penalised cost as steps are added one by one, each where it explains most; their number.
+
+    A step costs ``price`` times log T.
+    """
     T = len(series)
     residuals = series - series.mean()
     cuts = np.array([0, T])
@@ -144,7 +147,7 @@ def _cost_of_steps(series: Floats) -> tuple[float, int]:
         cuts = np.union1d(cuts, _best_step(residuals, cuts))
         lengths = np.diff(cuts)
         residuals -= np.repeat(np.add.reduceat(residuals, cuts[:-1]) / lengths, lengths)
-        costs.append(_cost(residuals) + 1.5 * n_steps * np.log(T))
+        costs.append(_cost(residuals) + price * n_steps * np.log(T))
     return min(costs), int(np.argmin(costs))
 
 

@@ -17,8 +17,10 @@ from hdcp.core.ties import first_maximiser
 from hdcp.core.types import Floats, Seed
 from hdcp.results.pvalue import PValue
 
-_VALUES_PER_BATCH = 2**17
+_BYTES_PER_BATCH = 2**20
+# Wider than the rule of `core.ties`: a statistic may be a small difference of large sums.
 _TIE_TOLERANCE = 1e-9
+_TIE_TOLERANCE_IN_SINGLE = 1e-5
 _BETWEEN_LOOKS = 16  # permutations; by timing, fewer cost more in overhead than they save
 
 
@@ -60,7 +62,7 @@ def permuted_statistics(
     """``statistic`` of ``n_resamples`` shuffled copies of ``rows``, in batches that it may overwrite."""
     check_count("n_resamples", n_resamples)
     generator = np.random.default_rng(rng)
-    batch = max(1, _VALUES_PER_BATCH // rows.size)
+    batch = max(1, _BYTES_PER_BATCH // rows.nbytes)
     batch = batch if until is None else min(batch, _BETWEEN_LOOKS)
     # One buffer serves all batches: for a large panel, fresh memory costs as much as the statistic.
     results, copies = [], np.empty((min(batch, n_resamples), *rows.shape), rows.dtype)
@@ -75,9 +77,9 @@ def permuted_statistics(
     return np.concatenate(results)
 
 
-def permutation_pvalue(observed: float, resampled: Floats) -> float:
+def permutation_pvalue(observed: float, resampled: Floats, ties: float = _TIE_TOLERANCE) -> float:
     """(1 + count)/(1 + n), where values equal to the observed one up to rounding count."""
-    tolerance = _TIE_TOLERANCE * max(abs(observed), float(np.median(np.abs(resampled))))
+    tolerance = ties * max(abs(observed), float(np.median(np.abs(resampled))))
     return (1 + int(np.sum(resampled >= observed - tolerance))) / (1 + len(resampled))
 
 
@@ -110,12 +112,14 @@ class Evidence:
         return np.asarray(np.logaddexp.reduce(self.each(statistics), axis=-1))
 
 
-def combined_pvalue(observed: Floats, resampled: Floats, shares: Floats) -> tuple[float, int]:
+def combined_pvalue(
+    observed: Floats, resampled: Floats, shares: Floats, ties: float = _TIE_TOLERANCE
+) -> tuple[float, int]:
     """One exact p-value for several statistics, and the position of the one with most evidence."""
     if len(observed) == 1:
-        return permutation_pvalue(float(observed[0]), resampled[:, 0]), 0
+        return permutation_pvalue(float(observed[0]), resampled[:, 0], ties), 0
     evidence = Evidence.fit(np.vstack([observed, resampled]), shares)
-    pvalue = permutation_pvalue(float(evidence.combined(observed)), evidence.combined(resampled))
+    pvalue = permutation_pvalue(float(evidence.combined(observed)), evidence.combined(resampled), ties)
     return pvalue, int(first_maximiser(evidence.each(observed))) - 1
 
 
@@ -134,7 +138,8 @@ def by_permutation(
     until = None if stop is None else partial(stop.is_settled, observed, n_resamples=n_resamples)
     with progress_bar(n_resamples, "permutations", progress) as advance:
         resampled = permuted_statistics(statistics, rows, n_resamples, rng, advance, until)
-    pvalue, part = combined_pvalue(observed, resampled, np.array(shares))
+    ties = _TIE_TOLERANCE_IN_SINGLE if rows.dtype == np.float32 else _TIE_TOLERANCE
+    pvalue, part = combined_pvalue(observed, resampled, np.array(shares), ties)
     if stop is not None and len(resampled) < n_resamples:
         stop.stopped.append((float(observed[part]), pvalue))
     return PValue(pvalue, "permutation", 1 / (1 + n_resamples), n_resamples, part, len(shares))

@@ -47,8 +47,9 @@ def _change_lines(found: Segmentation) -> list[str]:
     lines = [f"{changes_text(count, len(found.doubtful))} found in {len(index)} rows ({found.method})."]
     changes = found.changes.to_dict("records")
     if count > _MOST_PARAGRAPHS:
-        lines += ["", pd.DataFrame([_table_row(index, one) for one in changes]).to_string(index=False)]
-        return [*lines, "* extrapolated"] if found.changes["extrapolated"].any() else lines
+        if found.changes["extrapolated"].any():
+            lines[0] += " A p-value with a * is extrapolated."
+        return [*lines, "", pd.DataFrame([_table_row(index, one) for one in changes]).to_string(index=False)]
     for change, (_, shift) in zip(changes, found.shifts.iterrows(), strict=True):
         mark = " (extrapolated)" if change["extrapolated"] else ""
         evidence = f"p = {change['pvalue']:.3g}{mark}, effect size {change['effect_size']:.3g}"

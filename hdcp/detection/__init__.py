@@ -22,7 +22,7 @@ A panel passes through the files in this order.
 ``rounds``          prunes and refines the changes under one fit of the noise
 ``steps``           one step between its neighbours, by generalised least squares
 ``tails``           puts a z² with heavy tails or an uneven variance on the normal scale
-``correlation``     how much correlation between the columns is left
+``inflation``       how much more a sum of z² varies than for independent normal columns
 ``significance``    the p-value of a step's evidence, by permutation
 ``location``        the best place for a change, and its interval
 ``drift``           compares the changes with fewer changes in slower noise

@@ -106,7 +106,7 @@ def adaptive_test(
         columns, n_factors = _exchangeable_columns(data)
     columns = _clipped_unit_columns(columns)
     parts = Parts(data.d, n_factors, len(data.directions))
-    found = _permute(data, columns, parts, n_resamples, generator, progress)
+    found = _permute(columns, parts, n_resamples, generator, progress)
 
     process = np.append(_paths(columns, parts)[:, found.part], 0.0)
     location = int(locate(process))
@@ -131,7 +131,7 @@ def adaptive_test(
 def _whitened_columns(data: Prepared, locations: list[int]) -> tuple[Floats, int]:
     """Σ^(−1/2) times each column, over its local standard deviation; and the number of factors."""
     model = fit_noise(data, locations)
-    columns = model.columns.whitened(model.columns.values, model.fit).astype(float)
+    columns = model.columns.whitened(model.columns.values(slice(None)), model.fit).astype(float)
     # The plain mean has the error of the loud rows, which would show as a level in the quiet ones.
     weights = np.where(model.columns.gaps, 0, model.volatility**-2)
     columns -= np.nansum(weights * columns, axis=0) / weights.sum(axis=0)
@@ -155,7 +155,6 @@ def _clipped_unit_columns(columns: Floats) -> Floats:
 
 
 def _permute(
-    data: Prepared,
     columns: Floats,
     parts: Parts,
     n_resamples: int,
@@ -168,7 +167,8 @@ def _permute(
     # Sums of neighbouring rows are exchangeable too, and hide nothing of a lasting change.
     T = len(columns)
     block = ceil(T / _MOST_BLOCKS)
-    blocks = data.working(centre(sum_rows(columns[: T - T % block], block)))
+    # Single precision halves the time. Its sums are taken in one fixed order, so every processor agrees.
+    blocks: Any = centre(sum_rows(columns[: T - T % block], block)).astype(np.float32)
     observed = largest(blocks.copy())
     shares = parts.shares.tolist()
     return by_permutation(largest, observed, blocks, n_resamples, generator, shares=shares, progress=progress)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from hdcp._segments import segment_lengths, segment_residuals
+from hdcp._segments import segment_lengths, segment_means, segment_residuals
 from hdcp.beyond.factors import FactorModel, fit_factors
 from hdcp.core.types import Floats
 from hdcp.core.variance import pooled_variance
@@ -104,11 +104,16 @@ def _even_innovations(data: Prepared, residuals: Floats, locations: list[int]) -
     """The residuals whitened along time, and divided by their common volatility."""
     segments = np.split(residuals, locations)
     power = sum(band_power(data.library, segment) for segment in segments)
-    fit = fit_spectra(data.library, np.asarray(power), segment_lengths(locations, data.T))
+    lengths = segment_lengths(locations, data.T)
+    fit = fit_spectra(data.library, np.asarray(power), lengths)
     white = np.vstack([filtered(data.library, segment, fit.spectra**-0.5) for segment in segments])
     row_sizes = np.abs(white).mean(axis=1, keepdims=True)
     sizes = uniform_filter1d(row_sizes, VOLATILITY_ROWS, axis=0)
     if sizes.max() > _SUDDEN * sizes.min() and data.d >= _FEWEST_FOR_A_ROW_SIZE:
-        sizes = row_sizes  # a moving average lags behind such a spell
+        # The loud rows' error in a mean would pass for a factor of the quiet ones.
+        weights = np.maximum(sizes, sizes.mean() / 10) ** -2
+        means = segment_means(weights * white, locations) / segment_means(weights, locations)
+        white -= np.repeat(means, lengths, axis=0)
+        sizes = np.abs(white).mean(axis=1, keepdims=True)  # a moving average lags behind such a spell
     white *= sizes.mean() / np.maximum(sizes, sizes.mean() / 10)
     return white

@@ -17,8 +17,6 @@ from hdcp.detection.spectra import SpectralFit
 # The log odds that each change must gain over noise refitted without it. Chosen by simulation: less lets
 # one random walk among 40 white series raise false alarms, and more loses faint changes in white noise.
 _PRICE = 2.0
-# More if the noise is dependent even with the changes: ARMA noise in five series alarmed too often without.
-_PRICE_OF_DEPENDENCE = 0.7
 # Changes that lead by less than this over √d get a warning: few series tell steps from drift least well.
 # Chosen by simulation, so that clear steps seldom get it and most false changes in five series do.
 _CLEAR_LEAD = 4.0
@@ -42,16 +40,15 @@ def compare_with_fewer(current: Round, locations: list[int]) -> Comparison:
     columns = current.model.columns
     cuts = current.cuts(locations)
     fit = columns.fit_spectra(locations)
-    price = _PRICE + _PRICE_OF_DEPENDENCE * float(np.mean(~fit.is_white))
     lead = 0.0
     least = np.inf
     while len(cuts) > 2:
-        if lead > _CLEAR_LEAD + 3 * price * (len(cuts) - 2):
+        if lead > _CLEAR_LEAD + 3 * _PRICE * (len(cuts) - 2):
             break  # no saving could use up the lead
         for location in _weakest(current, cuts, fit):
             step = current.step(cuts, cuts.index(location))
             # The second end of a pulse is no change once the first has gone, and saves nothing.
-            saving = min(price, _log_odds(current, step.squares(current.model.fit)))
+            saving = min(_PRICE, _log_odds(current, step.squares(current.model.fit)))
             cuts.remove(location)
             without = columns.fit_spectra(cuts[1:-1])
             lead += _log_odds(current, step.likelihood_ratios(fit, without)) - saving
@@ -64,10 +61,10 @@ def compare_with_fewer(current: Round, locations: list[int]) -> Comparison:
 
 def _weakest(current: Round, cuts: list[int], fit: SpectralFit) -> list[int]:
     """The weakest eighth of the changes. Ranking them again after every one would take quadratic time."""
-    steps = [current.step(cuts, i) for i in range(1, len(cuts) - 1)]
+    steps = (current.step(cuts, i) for i in range(1, len(cuts) - 1))
     strengths = np.array([_log_odds(current, step.squares(fit)) for step in steps])
     order = largest_first(-strengths)
-    return [cuts[1 + i] for i in order[: ceil(len(steps) / 8)]]
+    return [cuts[1 + i] for i in order[: ceil(len(strengths) / 8)]]
 
 
 def _log_odds(current: Round, squares: Floats) -> float:

@@ -1,4 +1,4 @@
-"""A rare event that is given a segment of its own leaves no trace in the residuals of its series."""
+"""Series of rare events, whose residuals say little about their noise. See `Prepared.flags`."""
 
 import numpy as np
 
@@ -9,17 +9,22 @@ from hdcp.detection.preparation import Prepared
 _SHORTEST_WITH_TRACE = 5  # rows; rare events seldom fill a segment of the default `min_size`
 
 
-def moments_of_flags(columns: Floats, data: Prepared, locations: list[int]) -> tuple[Floats, Floats]:
-    """The variance and excess kurtosis, changes included, of the series that mostly have one value.
+def allow_for_flags(
+    data: Prepared, columns: Floats, kurtosis: Floats, locations: list[int]
+) -> tuple[Floats, Floats]:
+    """A least variance for each column, and its ``kurtosis``. For flags both come from the whole series."""
+    values = columns[:, data.flags]
+    squares = (values - observed_mean(values)) ** 2
+    variance = observed_mean(squares)
+    overall_kurtosis = np.maximum(observed_mean(squares**2) / np.maximum(variance**2, 1e-30) - 3, 0)
 
-    Both are 0 for the other columns, and for all of them if no segment is that short.
-    """
-    variance = np.zeros(columns.shape[1])
-    kurtosis = np.zeros(columns.shape[1])
+    least_variance = np.zeros(columns.shape[1], data.dtype)
+    kurtosis = kurtosis.copy()
     if segment_lengths(locations, data.T).min() < _SHORTEST_WITH_TRACE:
-        is_usual = data.values == np.nanmedian(data.values, axis=0)
-        flags = np.flatnonzero(is_usual.sum(axis=0) > np.isfinite(data.values).sum(axis=0) / 2)
-        squares = (columns[:, flags] - observed_mean(columns[:, flags])) ** 2
-        variance[flags] = observed_mean(squares)
-        kurtosis[flags] = observed_mean(squares**2) / np.maximum(variance[flags] ** 2, 1e-30) - 3
-    return variance, kurtosis
+        # An event that has a segment of its own leaves no trace in the residuals.
+        least_variance[data.flags] = variance
+        kurtosis[data.flags] = overall_kurtosis
+    else:
+        # A lone event before the rate rose looks wild beside the local variance, but not beside the series.
+        kurtosis[data.flags] = np.minimum(kurtosis[data.flags], overall_kurtosis)
+    return least_variance, kurtosis

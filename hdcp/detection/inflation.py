@@ -1,38 +1,52 @@
-"""How much the correlation that the factors leave between the columns raises the variance of Σz²."""
+"""What raises the variance of Σz²: the correlation that the factors leave, and an error in the spectrum."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from hdcp.core.types import Floats
 from hdcp.detection.noise_model import NoiseModel
+from hdcp.detection.parts import Parts
 from hdcp.detection.windows import sum_rows
 
-_ROWS_SUMMED = 10  # twice the usual shortest segment, and still enough sums in 100 rows
+_MOST_ROWS_SUMMED = 20  # enough to show most of the correlation at a lag of five rows
+_FEWEST_SUMS = 15
+_MISFIT = 0.35  # of the variance of a step; about what AR(3) noise leaves, which is not in the library
 _CLEARLY = 4  # standard errors; the estimate is skewed, and a false alarm here costs power
 
 
-def inflation(model: NoiseModel) -> float:
-    """From the correlations within a row, which a permutation keeps."""
-    return _inflation(_series_and_factors(model), model.fit.dof)
+def within_rows(model: NoiseModel) -> Parts:
+    """The parts, allowing for the correlations within a row. A permutation keeps those."""
+    inflation = _inflation(model.innovations[:, : model.data.d + model.n_factors], model.fit.dof)
+    return Parts(model.data.d, model.n_factors, len(model.data.directions), inflation)
 
 
-def long_run_inflation(model: NoiseModel, within_rows: float) -> float:
-    """From the sums of neighbouring rows, if that is clearly more.
+def in_the_long_run(model: NoiseModel, parts: Parts) -> Parts:
+    """The same, allowing for the correlations between sums of neighbouring rows if they are clearly larger.
 
     Series that lead and lag each other are uncorrelated within a row, yet their means move together.
     """
-    n_segments = model.data.T - model.fit.dof
-    dof = model.data.T // _ROWS_SUMMED - n_segments
-    if dof < 4:
-        return within_rows
-    sums = sum_rows(_series_and_factors(model), _ROWS_SUMMED)
+    rows_summed = min(_MOST_ROWS_SUMMED, model.data.T // _FEWEST_SUMS)
+    dof = model.data.T // max(rows_summed, 1) - len(model.locations) - 1
+    if rows_summed < 2 or dof < 4:
+        return parts
+    sums = sum_rows(model.innovations[:, : model.data.d + model.n_factors], rows_summed)
     sums /= np.sqrt(np.maximum(np.mean(sums**2, axis=0), 1e-6))
-    of_sums = _inflation(sums, dof)
-    standard_error = 2 * within_rows / dof
-    return of_sums if of_sums > within_rows + _CLEARLY * standard_error else within_rows
+
+    def if_clearly_larger(columns: Floats, within: float) -> float:
+        inflation = _inflation(columns, dof)
+        standard_error = 2 * within / dof
+        return inflation if inflation > within + _CLEARLY * standard_error else within
+
+    of_factors = if_clearly_larger(sums[:, model.data.d :], 1.0) if model.n_factors > 1 else 1.0
+    return replace(parts, inflation=if_clearly_larger(sums, parts.inflation), inflation_of_factors=of_factors)
 
 
-def _series_and_factors(model: NoiseModel) -> Floats:
-    return model.innovations[:, : model.data.d + model.n_factors]
+def with_misfit(model: NoiseModel, parts: Parts) -> Parts:
+    """The same, allowing for an error in the spectrum that many columns share. It does not average out."""
+    n_columns = model.data.d + model.n_factors
+    n_slow = int(model.fit.is_slow[:n_columns].sum())
+    return replace(parts, inflation=parts.inflation + (_MISFIT * n_slow) ** 2 / (2 * n_columns))
 
 
 def _inflation(standardised: Floats, dof: int) -> float:
@@ -41,4 +55,4 @@ def _inflation(standardised: Floats, dof: int) -> float:
     gram = standardised.T @ standardised if m <= n else standardised @ standardised.T
     gram = gram.astype(float) / n
     by_chance = np.trace(gram) ** 2 / max(dof, 1)
-    return max(1.0, float(np.sum(gram**2) - by_chance) / m)
+    return max(1.0, float((np.sum(gram**2) - by_chance) / m))

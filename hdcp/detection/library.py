@@ -124,6 +124,6 @@ def _families(frequency: Floats, T: int) -> list[list[Floats]]:
     ]
     # Dependence on the row one cycle earlier, as on the same weekday.
     one_lag = [
-        np.abs(1 - weight * lag**rows) ** -2 for rows in (4, 5, 7, 12) for weight in (0.2, 0.35, 0.5, 0.65)
+        np.abs(1 - weight * lag**rows) ** -2 for rows in range(3, 15) for weight in (0.2, 0.35, 0.5, 0.65)
     ]
     return [[white], first_order, second_order, moving_average, noisy_level, long_memory, trending, one_lag]

@@ -37,7 +37,7 @@ def locate_change(model: NoiseModel, start: int, guess: int, stop: int) -> Locat
     at_guess = guess - start - 1
     # Heavy tails must not drag the location away, unless their series is one that has changed.
     awkward = awkward_columns(model)
-    cautious = cautious_squares(model, start, stop, squares, awkward)
+    cautious = cautious_squares(model, start, stop, squares, awkward, information)
     has_changed = cautious[at_guess] > _CHANGED + 2 * np.log(model.data.d)
     squares[:, awkward] = np.where(has_changed, squares[:, awkward], cautious)
 
@@ -77,8 +77,8 @@ def _clipped_rows(model: NoiseModel, start: int, guess: int, stop: int) -> Float
     """Clipped to what either regime can produce, so that outliers cannot drag the location."""
     columns = model.columns
     levels = segment_means(columns.robust[start:stop], [guess - start])
-    limit = columns.limit[start:stop]
-    rows = np.maximum(columns.values[start:stop], levels.min(axis=0) - limit)
+    limit = columns.limit(slice(start, stop))
+    rows = np.maximum(columns.values(slice(start, stop)), levels.min(axis=0) - limit)
     return np.asarray(np.minimum(rows, levels.max(axis=0) + limit, out=rows))
 
 

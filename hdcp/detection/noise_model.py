@@ -6,36 +6,43 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from hdcp._segments import observed_mean, segment_lengths, segment_means, segment_residuals
+from hdcp._segments import observed_mean, segment_lengths, segment_residuals
 from hdcp.beyond.factors import FactorModel
 from hdcp.core.types import Floats
 from hdcp.core.variance import pooled_variance
 from hdcp.detection.columns import separate_factors
 from hdcp.detection.cosines import band_power, filtered
-from hdcp.detection.flags import moments_of_flags
+from hdcp.detection.flags import allow_for_flags
 from hdcp.detection.gaps import bridge_gaps, lag_one_correlation
 from hdcp.detection.preparation import Prepared
-from hdcp.detection.spectra import SMALLEST_VARIANCE, Evened, SpectralFit, fit_spectra, leakage
+from hdcp.detection.spectra import SMALLEST_VARIANCE, SpectralFit, fit_spectra, leakage
 from hdcp.detection.volatility import CLIP, volatility
 
 _HUBER_STEPS = 2  # each leaves the clipped share of the error
 # A volatility that varies by this share is clearly uneven: even noise seldom reaches half of it.
 _UNEVEN = 0.1
+_NO_LIMIT = 1000  # times the usual one
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The columns' ``values``, with NaN in the gaps; ``robust`` has their residuals clipped at ``limit``."""
+    """``robust`` has their residuals clipped at the `limit`, by ``excess``, and NaN in the gaps."""
 
     data: Prepared
     factors: FactorModel
-    values: Floats
     robust: Floats
-    limit: Floats
+    excess: Floats
+    local_sd: Floats
     gaps: NDArray[np.bool_]
     correlation: Floats
-    loudness: Floats | None  # see `_loudness`
     _powers: dict[tuple[int, int], Floats] = field(default_factory=dict)
+
+    def values(self, rows: slice) -> Floats:
+        """As they were before the clipping."""
+        return self.robust[rows] + self.excess[rows]
+
+    def limit(self, rows: slice) -> Floats:
+        return _limit(self.data, self.local_sd[rows])
 
     def centred(self, rows: Floats) -> Floats:
         """A stretch less its mean, with its gaps bridged."""
@@ -53,15 +60,7 @@ class Columns:
         """The spectra if the changes were at ``locations``."""
         powers = [self._power(start, stop) for start, stop in pairwise([0, *locations, self.data.T])]
         lengths = segment_lengths(locations, self.data.T)
-        if self.loudness is None:
-            return fit_spectra(self.data.library, np.asarray(sum(powers)), lengths)
-        # Short segments have no slow frequencies. If they are the loud ones, the noise seems to lack those.
-        levels = segment_means(self.loudness, locations)
-        evened = sum(power / level for power, level in zip(powers, levels, strict=True))
-        # Within a segment, the loud rows decide, and they are fewer.
-        relative = self.loudness / np.repeat(levels, lengths, axis=0)
-        evenly = Evened(np.asarray(evened), 1 / np.mean(relative**2, axis=0))
-        return fit_spectra(self.data.library, np.asarray(sum(powers)), lengths, evenly)
+        return fit_spectra(self.data.library, np.asarray(sum(powers)), lengths)
 
     def _power(self, start: int, stop: int) -> Floats:
         if (start, stop) not in self._powers:
@@ -73,8 +72,8 @@ class Columns:
 class NoiseModel:
     """Common factors, and then for each column its outliers, its spectrum and its volatility.
 
-    The ``innovations`` have the variance 1, and are 0 in the gaps. ``relative_variance`` is the squared
-    ``volatility`` over its mean, and 0 in the gaps. The last four fields have one value for each column.
+    The ``innovations`` have the variance 1, and are 0 in the gaps. ``mean_variance`` is the mean of the
+    squared ``volatility``, with 0 in the gaps. It and the fields after it have one value for each column.
     """
 
     data: Prepared
@@ -83,7 +82,7 @@ class NoiseModel:
     fit: SpectralFit
     innovations: Floats
     volatility: Floats
-    relative_variance: Floats
+    mean_variance: Floats
     leakage: Floats
     least_variance: Floats
     kurtosis: Floats
@@ -98,7 +97,7 @@ def fit_noise(data: Prepared, locations: list[int]) -> NoiseModel:
     columns, residuals, clipped = _clipped_columns(data, locations)
     fit = columns.fit_spectra(locations)
     kurtosis = _kurtosis(columns, fit, residuals, clipped, locations)
-    least_variance, least_kurtosis = moments_of_flags(columns.values, data, locations)
+    least_variance, kurtosis = allow_for_flags(data, columns.robust, kurtosis, locations)
     del residuals  # as large as the panel
     innovations, local_sd = _innovations(columns, fit, clipped, locations)
     return NoiseModel(
@@ -108,10 +107,10 @@ def fit_noise(data: Prepared, locations: list[int]) -> NoiseModel:
         fit=fit,
         innovations=innovations,
         volatility=local_sd,
-        relative_variance=_relative_variance(local_sd, columns.gaps),
+        mean_variance=np.maximum(np.sum(local_sd**2, axis=0, where=~columns.gaps) / data.T, 1e-30),
         leakage=leakage(data.library, fit, data.T // (len(locations) + 1)),
         least_variance=least_variance,
-        kurtosis=np.maximum(kurtosis, least_kurtosis),
+        kurtosis=kurtosis,
         unevenness=_unevenness(local_sd),
     )
 
@@ -121,7 +120,8 @@ def _clipped_columns(data: Prepared, locations: list[int]) -> tuple[Columns, Flo
     factors, values = separate_factors(data, locations)
     residuals = data.working(segment_residuals(values, locations))
     correlation = lag_one_correlation(residuals, data.serial)
-    limit = CLIP * _volatility(residuals * _enlargement(data, locations), locations)
+    local_sd = _volatility(residuals * _enlargement(data, locations), locations)
+    limit = _limit(data, local_sd)
     for _ in range(_HUBER_STEPS):
         clipped = np.clip(residuals, -limit, limit)
         residuals -= clipped - segment_residuals(clipped, locations)
@@ -132,21 +132,16 @@ def _clipped_columns(data: Prepared, locations: list[int]) -> tuple[Columns, Flo
     n_observed = np.maximum((~gaps).sum(axis=0), 1)
     clipped = np.clip(residuals, -limit, limit)
     clipped /= np.maximum(1 - n_clipped / n_observed, 0.5)
-    robust = values + (clipped - residuals)
-    loudness = _loudness(clipped, limit, locations) if data.serial else None
-    return Columns(data, factors, values, robust, limit, gaps, correlation, loudness), residuals, clipped
+    excess = residuals - clipped
+    robust = np.subtract(values, excess, out=values)
+    return Columns(data, factors, robust, excess, local_sd, gaps, correlation), residuals, clipped
 
 
-def _loudness(clipped: Floats, limit: Floats, locations: list[int]) -> Floats | None:
-    """The local variance over its mean, or None if it is even. It is that of the moves from row to row.
-
-    The residuals themselves would not do: those of a random walk are large and small for long spells.
-    """
-    if _unevenness(limit).mean() < 0.1:
-        return None
-    moves = np.diff(clipped, axis=0, prepend=clipped[1:2])
-    variance = _volatility(moves, locations) ** 2
-    return np.asarray(variance / variance.mean(axis=0))
+def _limit(data: Prepared, local_sd: Floats) -> Floats:
+    """A flag is not clipped. Its events would count as outliers, and then three in five rows as a step."""
+    limit = CLIP * local_sd
+    limit[:, data.flags] *= _NO_LIMIT
+    return limit
 
 
 def _enlargement(data: Prepared, locations: list[int]) -> Floats:
@@ -169,7 +164,7 @@ def _kurtosis(
     columns: Columns, fit: SpectralFit, residuals: Floats, clipped: Floats, locations: list[int]
 ) -> Floats:
     """Each column's excess, less two standard errors, so that normal series mostly get 0."""
-    limit = columns.limit[1:]
+    limit = columns.limit(slice(1, None))
     # A short segment's mean feels values beyond the limit; under dependence it is the moves that count.
     tails = np.clip(residuals[1:] / limit, -2, 2)
     if not fit.is_white.all():
@@ -191,7 +186,7 @@ def _innovations(
     T = len(clipped)
     if fit.is_white.all():
         clipped *= _enlargement(columns.data, locations)
-        local_sd = columns.limit / CLIP
+        local_sd = columns.local_sd
     else:
         clipped = np.vstack([columns.whitened(segment, fit) for segment in np.split(clipped, locations)])
         clipped *= _enlargement(columns.data, locations)
@@ -202,15 +197,7 @@ def _innovations(
     spread = np.sqrt(np.maximum(pooled_variance(innovations), SMALLEST_VARIANCE))
     observed_share = np.maximum(1 - columns.gaps.mean(axis=0), 1 / T)
     innovations /= spread
-    local_sd *= spread / np.sqrt(observed_share)
-    return innovations, local_sd
-
-
-def _relative_variance(local_sd: Floats, gaps: NDArray[np.bool_]) -> Floats:
-    variance = local_sd**2
-    variance[gaps] = 0
-    variance /= np.maximum(variance.mean(axis=0), 1e-30)
-    return variance
+    return innovations, local_sd * columns.data.working(spread / np.sqrt(observed_share))
 
 
 def _unevenness(local_sd: Floats) -> Floats:

@@ -18,13 +18,14 @@ _LEAST_UNEXPLAINED = 1e-5  # well above the rounding of single precision
 class Parts:
     """Statistics of the squared scores z² of the columns: d series, then factors, then directions.
 
-    ``inflation`` is the factor by which correlation between the columns raises the variance of Σz².
+    ``inflation`` is how many times larger the variance of Σz² is than for independent normal columns.
     """
 
     d: int
     n_factors: int
     n_directions: int
     inflation: float = 1.0
+    inflation_of_factors: float = 1.0
 
     @cached_property
     def names(self) -> list[str]:
@@ -83,7 +84,7 @@ class Parts:
             "dense": (m, 2 * m * self.inflation, 1),
             "sparse": (d * mean, d * variance * self.inflation, 1),
             "one series": (1, 2, d),
-            "factors": (self.n_factors, 2 * self.n_factors, 1),
+            "factors": (self.n_factors, 2 * self.n_factors * self.inflation_of_factors, 1),
             "direction": (1, 2, self.n_directions),
         }
         return np.array([moments[name] for name in self.names]).T
@@ -114,5 +115,5 @@ def _as_chi_squared(squares: Floats, bound: int) -> Floats:
 
 
 def _total(values: Floats) -> Floats:
-    """A product with ones is the fastest sum along the last axis."""
-    return np.asarray(values @ np.ones(values.shape[-1], values.dtype))
+    """Along the last axis. BLAS would be faster, but its order of adding depends on the processor."""
+    return np.asarray(values.sum(axis=-1))

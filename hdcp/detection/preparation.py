@@ -60,6 +60,13 @@ class Prepared:
         return len(self.kept)
 
     @cached_property
+    def flags(self) -> Ints:
+        """The series that mostly repeat their last value, such as rare events."""
+        n_repeats = (self.values[1:] == self.values[:-1]).sum(axis=0)
+        n_observed = self.T - np.isnan(self.values).sum(axis=0) if self.has_gaps else self.T
+        return np.flatnonzero(n_repeats * self.T > n_observed**2 / 2)
+
+    @cached_property
     def n_phases(self) -> int:
         return 1 if self.phases is None else len(np.unique(self.phases))
 

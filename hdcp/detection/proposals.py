@@ -90,7 +90,7 @@ def _plain_step(model: NoiseModel, start: int, stop: int) -> int | None:
     """
     n = stop - start
     min_size = model.data.min_size
-    rows = np.nan_to_num(model.columns.centred(model.columns.values[start:stop]))
+    rows = np.nan_to_num(model.columns.centred(model.columns.values(slice(start, stop))))
     variances = np.maximum(pooled_variance(rows), SMALLEST_VARIANCE)
     squares = standardised_cusum(cusum_of_centred(rows), overwrite=True)
     squares **= 2
@@ -132,7 +132,7 @@ def _best_step(model: NoiseModel, start: int, stop: int, parts: Parts) -> int | 
     k = np.arange(min_size, n - min_size + 1)
     squares, information = step_squares(model, start, stop, model.columns.robust[start:stop])
     awkward = awkward_columns(model)
-    squares[:, awkward] = cautious_squares(model, start, stop, squares, awkward)
+    squares[:, awkward] = cautious_squares(model, start, stop, squares, awkward, information)
     penalty = search_penalty(k * (n - k) / n, model.data.T, information[k - 1])
     evidence = parts.evidence(parts.statistics(squares[k - 1])) - penalty
     return int(k[first_maximiser(evidence) - 1]) if evidence.max() > _WORTH_PROPOSING else None

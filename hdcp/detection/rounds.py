@@ -4,18 +4,19 @@
 """
 
 from bisect import bisect_left, bisect_right
-from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
 from hdcp.core.ties import first_maximiser
-from hdcp.detection.correlation import inflation, long_run_inflation
+from hdcp.detection.inflation import in_the_long_run, with_misfit, within_rows
 from hdcp.detection.location import Location, locate_change
 from hdcp.detection.noise_model import NoiseModel
-from hdcp.detection.parts import Parts
 from hdcp.detection.significance import NullLaw, Settings
 from hdcp.detection.steps import Step, fit_step
 from hdcp.detection.windows import search_penalty
+
+_MOST_VALUES_KEPT = 20_000_000  # in the steps that a round remembers
 
 
 class Round:
@@ -23,11 +24,12 @@ class Round:
 
     def __init__(self, model: NoiseModel, settings: Settings) -> None:
         self.model = model
-        permuted = Parts(model.data.d, model.n_factors, len(model.data.directions), inflation(model))
+        permuted = within_rows(model)
         self.null = NullLaw(model, permuted, settings)
-        self.parts = replace(permuted, inflation=long_run_inflation(model, permuted.inflation))
+        self.parts = with_misfit(model, in_the_long_run(model, permuted))
         self._alpha = settings.alpha
-        self._steps: dict[tuple[int, int, int], Step] = {}
+        values_in_a_step = 2 * model.fit.power.size
+        self._fit_step = lru_cache(max(3, _MOST_VALUES_KEPT // values_in_a_step))(partial(fit_step, model))
         self._located: dict[tuple[int, int, int], Location] = {}
 
     def cuts(self, locations: list[int]) -> list[int]:
@@ -35,10 +37,7 @@ class Round:
 
     def step(self, cuts: list[int], i: int) -> Step:
         """The step at ``cuts[i]``, between its neighbours."""
-        key = (cuts[i - 1], cuts[i], cuts[i + 1])
-        if key not in self._steps:
-            self._steps[key] = fit_step(self.model, *key)
-        return self._steps[key]
+        return self._fit_step(cuts[i - 1], cuts[i], cuts[i + 1])
 
     def locate(self, cuts: list[int], i: int) -> Location:
         start, guess, stop = cuts[i - 1 : i + 2]

@@ -125,4 +125,4 @@ def _outcome(settled: _Settled) -> Outcome:
         )
         findings.append(finding)
     fit = current.model.fit
-    return Outcome(findings, not fit.is_white.all(), fit.has_slow_noise, warnings)
+    return Outcome(findings, not fit.is_white.all(), bool(fit.is_slow.any()), warnings)

@@ -6,7 +6,6 @@ from math import ceil
 from typing import NamedTuple, cast
 
 import numpy as np
-from scipy.special import ndtri
 
 from hdcp._segments import segment_lengths
 from hdcp.beyond.permutation import cannot_reject, permuted_statistics
@@ -19,7 +18,7 @@ _BATCH = 10
 _OVERWHELMING = 10.0  # evidence e¹⁰ times rarer than any permutation's so far needs no more of them
 _TIE = 1e-4  # the scan sums in single precision
 _NEGLIGIBLE = 0.5  # standard deviations
-_JITTER = 0.3  # of unit innovations: more than sets apart the zeros of one flag, less than its 0 from its 1
+_VERY_HEAVY = 4  # clipped noise of any continuous law in the benchmarks stays below it
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,7 @@ class NullLaw:
     def __init__(self, model: NoiseModel, parts: Parts, settings: Settings) -> None:
         block = min(settings.block, default_block(model.data.T, model.data.d))
         self._blocks = _unit_blocks(model, block, settings.rng)
+        self._kurtosis = _kurtosis_to_convert(self._blocks)
         self._shortest = ceil(model.data.min_size / block)
         self._parts = parts
         self._settings = settings
@@ -79,17 +79,13 @@ class NullLaw:
 
     def _largest(self, panels: Floats) -> Floats:
         n = len(self._blocks)
-        return np.asarray(scan(panels, self._shortest, self._parts, n, bound=n - 1).max(axis=-1))
+        evidence = scan(panels, self._shortest, self._parts, n, bound=n - 1, kurtosis=self._kurtosis)
+        return np.asarray(evidence.max(axis=-1))
 
 
 def _unit_blocks(model: NoiseModel, block: int, rng: np.random.Generator) -> Floats:
-    """Sums of neighbouring innovations, which are exchangeable too and far fewer.
-
-    A step's z² has already paid for heavy tails, so the permutations must not charge for them again.
-    """
+    """Sums of neighbouring innovations, which are exchangeable too and far fewer."""
     blocks = sum_rows(_with_random_means(model, rng), block)
-    heavy = model.kurtosis > 0
-    blocks[:, heavy] = _normal_scores(blocks[:, heavy], rng)
     blocks /= max(np.sqrt(blocks.var(axis=0, ddof=1).mean()), 1e-3)
     return cast(Floats, blocks.astype(np.float32, copy=False))  # halves the time of a scan
 
@@ -104,6 +100,8 @@ def _with_random_means(model: NoiseModel, rng: np.random.Generator) -> Floats:
     if len(model.locations) / T * np.sqrt(m / 2) < _NEGLIGIBLE:
         return model.innovations
     lengths = segment_lengths(model.locations, T)
+    # A stream of its own: a simulated panel is often drawn from the very seed that the search is given.
+    rng = np.random.default_rng(rng.integers(2**63))
     means = model.data.working(rng.standard_normal((len(lengths), m)) / np.sqrt(lengths)[:, None])
     shrinkage = model.data.working(np.sqrt(1 - 1 / lengths))[:, None]
     innovations = model.innovations * np.repeat(shrinkage, lengths, axis=0)
@@ -111,11 +109,14 @@ def _with_random_means(model: NoiseModel, rng: np.random.Generator) -> Floats:
     return np.asarray(innovations / innovations.std(axis=0))
 
 
-def _normal_scores(columns: Floats, rng: np.random.Generator) -> Floats:
-    """Normal quantiles in the order of each column's values. A little noise orders values that are tied."""
-    n = len(columns)
-    quantiles = ndtri((np.arange(n) + 0.5) / n)
-    order = np.argsort(columns + _JITTER * rng.standard_normal(columns.shape), axis=0)
-    scores = np.empty_like(columns)
-    np.put_along_axis(scores, order, quantiles[:, None] / quantiles.std(), axis=0)
-    return scores
+def _kurtosis_to_convert(blocks: Floats) -> Floats:
+    """The excess kurtosis of the columns whose tails clipping leaves very heavy, as a rare flag's; else 0.
+
+    A step's z² is put on the normal scale, so theirs must be too, or the tails would be charged twice.
+    """
+    squares = blocks**2
+    kurtosis = (
+        np.einsum("td,td->d", squares, squares) / np.maximum(squares.sum(axis=0) ** 2, 1e-30) * len(blocks)
+        - 3
+    )
+    return np.where(kurtosis > _VERY_HEAVY, kurtosis, 0).astype(blocks.dtype)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +36,7 @@ class SpectralFit:
     candidates: Floats
     log_chances: Floats
     spectra: Floats
-    has_slow_noise: bool  # some column is more likely than not to be neither white nor AR(1)
+    is_slow: NDArray[np.bool_]  # more likely than not to be neither white nor AR(1) with a short memory
 
     @cached_property
     def is_white(self) -> NDArray[np.bool_]:
@@ -49,51 +48,37 @@ class SpectralFit:
         return np.asarray((self.power / self.spectra).sum(axis=0) / self.dof)
 
 
-class Evened(NamedTuple):
-    """For an uneven variance: the power with all segments equally loud, and the share of rows that count."""
-
-    power: Floats
-    share: Floats
-
-
-def fit_spectra(library: Library, power: Floats, lengths: Ints, evened: Evened | None = None) -> SpectralFit:
+def fit_spectra(library: Library, power: Floats, lengths: Ints) -> SpectralFit:
     """From the total `band_power` of independent segments with these lengths, each with its own mean."""
     bands = np.concatenate([library.bands(fast_length(n)) for n in lengths])
     counts = np.bincount(bands, minlength=len(power))
-    floor = SMALLEST_VARIANCE * counts[:, None]
-    power = power + floor
-    shape = (
-        Evened(power, np.ones(power.shape[1]))
-        if evened is None
-        else Evened(evened.power + floor, evened.share)
-    )
+    power = power + (SMALLEST_VARIANCE * counts[:, None]).astype(power.dtype)
 
-    kept, prior = _candidates(library, shape, counts)
+    kept, prior = _candidates(library, power, counts)
     candidates = library.spectra[kept]
-    log_chances = _log_likelihood(candidates, shape, counts) + np.log(prior)
-    log_chances -= log_sum_exp(log_chances)
+    log_chances = _log_likelihood(candidates, power, counts) + np.log(prior)
+    log_chances = (log_chances - log_sum_exp(log_chances)).astype(power.dtype)
 
     spectra = np.ones_like(power)
     coloured = log_chances[WHITE] < np.log(0.5)
     if coloured.any():
         chances = np.exp(log_chances[:, coloured])
         spectra[:, coloured] = np.exp(np.log(candidates).T @ chances)
-        spectra[:, coloured] *= _shared_error(shape.power[:, coloured] / spectra[:, coloured], counts)
-    has_slow_noise = bool((log_sum_exp(log_chances[library.is_short[kept]]) < np.log(0.5)).any())
-    return SpectralFit(power, int(counts.sum()), candidates, log_chances, spectra, has_slow_noise)
+        spectra[:, coloured] *= _shared_error(power[:, coloured] / spectra[:, coloured], counts)
+    is_slow = log_sum_exp(log_chances[library.is_short[kept]]) < np.log(0.5)
+    return SpectralFit(power, int(counts.sum()), candidates, log_chances, spectra, is_slow)
 
 
-def _candidates(library: Library, shape: Evened, counts: Ints) -> tuple[Ints, Floats]:
+def _candidates(library: Library, power: Floats, counts: Ints) -> tuple[Ints, Floats]:
     """The positions of the spectra to weigh, and their prior for each series."""
-    stride = ceil(len(shape.share) / _MOST_SERIES_POOLED)
-    some = Evened(shape.power[:, ::stride], shape.share[::stride])
-    prior = _pooled_prior(library, _log_likelihood(library.spectra, some, counts))
+    stride = ceil(power.shape[1] / _MOST_SERIES_POOLED)
+    prior = _pooled_prior(library, _log_likelihood(library.spectra, power[:, ::stride], counts))
     if stride == 1:
         return np.arange(len(prior)), prior
     # A wide panel keeps its likeliest spectra, and a coarse selection of the others.
     prior = prior.mean(axis=1, keepdims=True)
     likeliest = np.argsort(prior[:, 0])[-8:]
-    kept = np.union1d(likeliest, np.arange(WHITE, len(prior), 16))
+    kept = np.union1d(likeliest, np.arange(WHITE, len(prior), 24))
     return kept, prior[kept]
 
 
@@ -112,12 +97,12 @@ def _pooled_prior(library: Library, log_likelihood: Floats) -> Floats:
     return np.asarray(prior)
 
 
-def _log_likelihood(spectra: Floats, shape: Evened, counts: Ints) -> Floats:
+def _log_likelihood(spectra: Floats, power: Floats, counts: Ints) -> Floats:
     """Whittle's, ``(spectra, series)``, with the scale of each series at its best and its largest at 0."""
-    sum_of_squares = (1 / spectra) @ shape.power
+    sum_of_squares = (1 / spectra) @ power
     log_determinant = np.log(spectra) @ counts
     logs = -(counts.sum() * np.log(sum_of_squares) + log_determinant[:, None]) / 2
-    return np.asarray((logs - logs.max(axis=0)) * shape.share)
+    return np.asarray(logs - logs.max(axis=0))
 
 
 def _shared_error(whitened: Floats, counts: Ints) -> Floats:

@@ -71,9 +71,9 @@ class Step:
 
     def _log_ratio(self, fit: SpectralFit, sign: int) -> Floats:
         """Of the likelihood once the step is added to the residuals (sign 1) or taken out of them (−1)."""
-        precision = 1 / fit.candidates
+        precision = self.model.data.working(1 / fit.candidates)
         sums = _Products(*(precision @ bands for bands in self.products))
-        first, third = fit.candidates.T[self.lowest_bands, :, None]
+        first, third = self.model.data.working(fit.candidates.T[self.lowest_bands, :, None])
         score, information = _net_of_line(sums, first - third)
         share = sign * score**2 / information / (precision @ fit.power)  # of the sum of squares
         logs = -fit.dof / 2 * np.log1p(np.maximum(share, 1e-6 - 1)) / self.variance_ratio
@@ -112,8 +112,9 @@ def _trimmed(start: int, location: int, stop: int) -> tuple[int, int]:
 
 def _variance_ratio(model: NoiseModel, start: int, location: int, stop: int) -> Floats:
     """Welch's variance of the shift, over what an even variance and no gaps would give."""
-    before = model.relative_variance[start:location]
-    after = model.relative_variance[location:stop]
+    variances = model.volatility[start:stop] ** 2 / model.mean_variance
+    variances[model.columns.gaps[start:stop]] = 0
+    before, after = np.split(variances, [location - start])
     n1 = np.count_nonzero(before, axis=0)
     n2 = np.count_nonzero(after, axis=0)
     welch = (n2**2 * before.sum(axis=0) + n1**2 * after.sum(axis=0)) / np.maximum(n1 + n2, 1) ** 2
@@ -127,7 +128,7 @@ def _variance_ratio(model: NoiseModel, start: int, location: int, stop: int) -> 
     n_fitted = model.data.n_phases - 1 + model.n_factors
     ratio /= 1 - n_fitted / model.data.T
     ratio *= 1 + model.leakage
-    return np.where(n1 * n2 > 0, ratio, np.inf)
+    return model.data.working(np.where(n1 * n2 > 0, ratio, np.inf))
 
 
 def _net_of_line(sums: _Products, rise: Floats) -> tuple[Floats, Floats]:

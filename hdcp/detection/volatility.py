@@ -55,7 +55,8 @@ def _following(sizes: Floats, rows: Floats) -> Floats:
     residuals = deviations - slope * excess
     error = np.sqrt((excess.T**2 @ residuals**2)[0]) / spread  # White's, for an uneven variance
     is_apart = slope + _CLEARLY * error < 0.5
-    return np.where(is_apart, np.maximum(slope, 0), 1).astype(sizes.dtype)
+    own = np.where(slope > _CLEARLY * error, slope, 0)
+    return np.where(is_apart, own, 1).astype(sizes.dtype)
 
 
 def _moving_sizes(sizes: Floats) -> Floats:

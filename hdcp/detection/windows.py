@@ -12,6 +12,7 @@ import numpy as np
 from hdcp.core._running_sums import accumulate
 from hdcp.core.types import Floats, Ints
 from hdcp.detection.parts import Parts
+from hdcp.detection.tails import with_normal_tails
 
 # These four were chosen by timing.
 _CACHED_VALUES = 2**16
@@ -68,10 +69,18 @@ def windows(n: int, shortest: int) -> tuple[Ints, Ints]:
     return np.concatenate(starts), np.concatenate(stops)
 
 
-def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float, bound: int | None = None) -> Floats:
+def scan(
+    blocks: Floats,
+    shortest: int,
+    parts: Parts,
+    n_blocks: float,
+    bound: int | None = None,
+    kurtosis: Floats | None = None,
+) -> Floats:
     """The evidence for each of the `windows` of ``blocks``, ``(..., n, columns)``, which have unit noise.
 
-    They are part of a panel of ``n_blocks``. ``bound`` is as in `Parts.statistics`.
+    They are part of a panel of ``n_blocks``. ``bound`` is as in `Parts.statistics`. The columns with a
+    ``kurtosis`` get normal tails.
     """
     *batch, n, n_columns = blocks.shape
     sums = np.zeros((*batch, n + 1, n_columns), blocks.dtype)
@@ -82,6 +91,7 @@ def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float, bound: in
     lengths = stops - starts
     information = (lengths * (1 - lengths / n)).astype(sums.dtype)
     at_once = max(1, _CACHED_VALUES * n // blocks.size)
+    heavy = np.flatnonzero([] if kurtosis is None else kurtosis)
     statistics = []
     for first in range(0, len(starts), at_once):
         some = slice(first, first + at_once)
@@ -89,6 +99,10 @@ def scan(blocks: Floats, shortest: int, parts: Parts, n_blocks: float, bound: in
         squares -= sums.take(starts[some], axis=-2)
         squares *= squares
         squares *= 1 / information[some, None]
+        if kurtosis is not None and len(heavy):
+            squares[..., heavy] = with_normal_tails(
+                squares[..., heavy], information[some, None], kurtosis[heavy]
+            )
         statistics.append(parts.statistics(squares, bound))
     evidence = parts.evidence(np.concatenate(statistics, axis=-2))
     return np.asarray(evidence - search_penalty(information, n_blocks))

@@ -1,7 +1,7 @@
 """The limiting power of the unweighted max statistics against one abrupt change, and the cone."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,7 +46,7 @@ def limiting_power(signal: ArrayLike, *, theta: float = 0.5, alpha: float = 0.05
     height, sd = as_sizes("signal", signal)[..., None] * variance, np.sqrt(variance)
     height = np.minimum(height, bound + 9 * sd)
     low, high = (np.clip(height + side * 9 * sd, -bound, bound) for side in (-1, 1))
-    nodes, weights = np.polynomial.legendre.leggauss(128)
+    nodes, weights = _quadrature()
     y = low + (high - low) * (nodes + 1) / 2
     density = np.exp(-(((y - height) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
     accepted = density * _stays_within(bound, y, theta) * _stays_within(bound, y, 1 - theta)
@@ -144,3 +144,9 @@ def cone_half_angle(d: int, *, signal: float | None = None, theta: float = 0.5, 
         return float(limiting_power(signal * np.cos(angle), theta=theta, alpha=alpha)) - panel
 
     return float(brentq(advantage, 0, np.pi / 2)) if advantage(0) > 0 else 0.0
+
+
+@cache
+def _quadrature() -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(128)
+    return np.asarray(nodes, dtype=float), np.asarray(weights, dtype=float)

@@ -5,13 +5,17 @@ import pytest
 from scipy import linalg, stats
 
 from benchmarks.panels import autoregressive, noise
-from hdcp.beyond.cleaning import bridge_gaps, seasonally_adjusted, volatility
 from hdcp.beyond.factors import FactorModel
-from hdcp.beyond.noise_model import NoiseModel, _common_part
-from hdcp.beyond.parts import Parts
-from hdcp.beyond.preparation import prepare
-from hdcp.beyond.spectra import cosine_coefficients, library_for, step_coefficients
-from hdcp.beyond.steps import Step
+from hdcp.detection.columns import common_part
+from hdcp.detection.cosines import cosine_coefficients, filtered, step_coefficients, step_information
+from hdcp.detection.cycles import seasonally_adjusted
+from hdcp.detection.gaps import bridge_gaps
+from hdcp.detection.library import library_for
+from hdcp.detection.noise_model import fit_noise
+from hdcp.detection.parts import Parts
+from hdcp.detection.preparation import prepare
+from hdcp.detection.steps import fit_step
+from hdcp.detection.volatility import volatility
 
 
 @pytest.fixture
@@ -20,7 +24,7 @@ def rng():
 
 
 def fitted(X, locations, serial=True):
-    return NoiseModel(prepare(X, None, serial, None, "omit", 5), locations)
+    return fit_noise(prepare(X, None, serial, None, "omit", 5), locations)
 
 
 def test_in_a_random_walk_only_the_jump_counts(rng):
@@ -37,9 +41,9 @@ def test_filter_and_information_are_those_of_the_dense_precision_matrix(rng):
     cosines = np.sqrt(2 / n) * np.cos(np.pi * np.outer(np.arange(1, n), np.arange(n) + 0.5) / n)
     precision = cosines.T @ (cosines / spectrum[library.bands(n)])
     steps = np.tril(np.ones((n, n)))[:, 1:]
-    np.testing.assert_allclose(library.filter(x, 1 / spectrum), precision @ x, atol=1e-9)
+    np.testing.assert_allclose(filtered(library, x, 1 / spectrum), precision @ x, atol=1e-9)
     np.testing.assert_allclose(
-        library.step_information(n, spectrum)[:, 0], np.diag(steps.T @ precision @ steps)
+        step_information(library, n, spectrum)[:, 0], np.diag(steps.T @ precision @ steps)
     )
 
 
@@ -51,28 +55,28 @@ def test_the_information_of_a_step_is_that_of_ar1_noise(rng, rho, step):
     precision = linalg.inv(linalg.toeplitz(rho ** np.arange(400)) / (1 - rho**2))
     design = np.column_stack([np.ones(400), np.arange(400) >= 200])
     expected = 1 / linalg.inv(design.T @ precision @ design)[1, 1]
-    assert np.median(Step(model, 0, 200, 400).information(model.fit)) == pytest.approx(expected, rel=0.2)
+    assert np.median(fit_step(model, 0, 200, 400).information(model.fit)) == pytest.approx(expected, rel=0.2)
 
 
 def test_in_white_noise_the_score_is_students_t(rng):
     X = rng.uniform(-1, 1, (60, 1)) + 0.4 * (np.arange(60) >= 25)[:, None]
     model = fitted(X, [25], serial=False)
-    shift, error = Step(model, 0, 25, 60).shift(model.fit)
+    shift, error = fit_step(model, 0, 25, 60).shift(model.fit)
     assert shift / error == pytest.approx(stats.ttest_ind(X[25:], X[:25]).statistic, rel=1e-3)
 
 
 @pytest.mark.parametrize("kind", ["independent", "t3", "factor", "all louder", "AR(2)", "long memory"])
 def test_squared_scores_have_the_mean_one_without_a_change(rng, kind):
     cuts, squares = [0, 70, 150, 240, 300], []
-    for _ in range(4):
+    for _ in range(12):
         model = fitted(noise(rng, 300, 80, kind), cuts[1:-1])
-        squares += [Step(model, *cuts[i : i + 3]).squares(model.fit).mean() for i in range(3)]
-    assert np.mean(squares) == pytest.approx(1, abs=0.16)  # 3.5 standard errors
+        squares += [fit_step(model, *cuts[i : i + 3]).squares(model.fit).mean() for i in range(3)]
+    assert np.mean(squares) == pytest.approx(1, abs=0.16)
 
 
 @pytest.mark.parametrize(("kind", "n_factors"), [("random walks", 0), ("all louder", 0), ("AR(1) factor", 1)])
 def test_neither_persistence_nor_loudness_passes_for_a_factor(rng, kind, n_factors):
-    assert len(fitted(noise(rng, 300, 60, kind), []).factors.strengths) == n_factors
+    assert len(fitted(noise(rng, 300, 60, kind), []).columns.factors.strengths) == n_factors
 
 
 def test_one_walk_leaves_most_other_series_white(rng):
@@ -100,7 +104,9 @@ def test_gaps_get_their_conditional_expectation(rng):
 
 def test_a_cycle_is_fitted_jointly_with_a_huge_step(rng):
     steps = 1000.0 * (np.arange(90) >= 40)[:, None]
-    adjusted = seasonally_adjusted(steps + np.resize(rng.standard_normal(7), 90)[:, None], [40], 7)
+    adjusted = seasonally_adjusted(
+        steps + np.resize(rng.standard_normal(7), 90)[:, None], [40], np.arange(90) % 7
+    )
     assert np.ptp(adjusted - steps) < 1e-3
 
 
@@ -123,5 +129,5 @@ def test_the_common_part_is_the_normal_expectation_given_a_rows_values():
     row, seen = rng.standard_normal(6), np.array([True, False, False, True, True, False])
     common = np.outer(scale, scale) * ((V * strengths) @ V.T)
     expected = common[:, seen] @ np.linalg.solve((common + np.diag(scale**2))[seen][:, seen], row[seen])
-    found = _common_part(np.where(seen, row, np.nan)[None], FactorModel(scale, V, strengths))
+    found = common_part(np.where(seen, row, np.nan)[None], FactorModel(scale, V, strengths))
     np.testing.assert_allclose(found[0], expected)

@@ -14,6 +14,7 @@ MODULES = [
 ]
 # Released notebooks import these too.
 PATHS = {
+    "hdcp.simulation.rates": "size_corrected_rate",
     "hdcp.core.cusum": "cusum",
     "hdcp.core.multivariate": "multivariate_process",
     "hdcp.datasets.example": "example_closes",

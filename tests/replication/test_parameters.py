@@ -50,6 +50,11 @@ def test_an_impossible_value_is_named(values):
         Parameters(DEFAULTS | values, **DECLARED)
 
 
+def test_a_parameter_without_a_range_may_be_any_text(capsys):
+    assert not Parameters({"europe": "DAX"}, europe=("DAX,CAC",)).are_defaults
+    assert "europe = 'DAX' (default 'DAX,CAC')" in capsys.readouterr().out
+
+
 def test_no_check_of_any_kind_is_judged_away_from_the_defaults():
     claims = Claims("Lemma 1", judged=False)
     claims.equal("wrong", expected=1, observed=2, tolerance=np.nan)
