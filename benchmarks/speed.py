@@ -16,6 +16,7 @@ from hdcp import simulation as sim
 from hdcp import theory
 
 PATIENCE = 30  # seconds
+_STOPPED = "stopped unfinished"
 
 
 def seconds(work: Callable[[], object], tries: int = 3) -> float:
@@ -96,7 +97,7 @@ def _timed_peer(segment: peers.Segmenter, X: Floats) -> tuple[float, str]:
     try:
         outcome = f"{len(segment(X))} found"
     except TimeoutError:
-        outcome = "stopped unfinished"
+        outcome = _STOPPED
     signal.alarm(0)
     return time.perf_counter() - start, outcome
 
@@ -113,7 +114,10 @@ def detection() -> pd.DataFrame:
             ("skchange ESAC", peers.skchange_esac),
         ):
             theirs, outcome = _timed_peer(segment, X)
-            rows.append(compared(work, ours, f"{peer}, {outcome}", theirs))
+            row = compared(work, ours, f"{peer}, {outcome}", theirs)
+            if outcome == _STOPPED:  # it has no time, and so no ratio
+                row |= {"Its time (s)": f"over {PATIENCE}", "hdcp is": "faster"}
+            rows.append(row)
     X = five_changes(1000, 200)
     calibrated = seconds(lambda: peers.skchange_calibrated(X, 99)(X), 2)
     ours = seconds(partial(hdcp.detect, X))
@@ -141,7 +145,7 @@ def scaling() -> pd.DataFrame:
         "`detect`": hdcp.detect,
     }
     rows = []
-    for small, large in (((10_000, 50), (100_000, 50)), ((100, 10_000), (100, 100_000))):
+    for small, large in (((20_000, 25), (200_000, 25)), ((100, 10_000), (100, 100_000))):
         panels = five_changes(*small), five_changes(*large)
         for name, call in calls.items():
             before, after = (seconds(partial(call, X), 2) for X in panels)
