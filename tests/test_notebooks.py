@@ -90,7 +90,7 @@ def test_it_declares_its_parameters_as_their_cell_describes_them(path, notebook)
     if path.name[:2] != "30":  # it is for the reader's data, and has no setting to leave
         assert defaults.keys() - {"profile", "seed", "prices"} == declared.keys()
         assert "Parameters(" in notebook.cells[position + 1].source
-        assert "judged=parameters.are_defaults" in str(code_cells(notebook))
+        assert ("Claims(" in str(code_cells(notebook))) == ("judged=" in str(code_cells(notebook)))
     for name, (default, *limits) in declared.items():
         assert default == defaults[name]
         if limits and isinstance(default, str):

@@ -1,6 +1,6 @@
 """Cheap checks for dependence in time. Steps are what the tests look for, so they must set off none."""
 
-from math import ceil
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from hdcp._input.shapes import cost_of_steps
 from hdcp._segments import observed_mean, standardised_cusum
 from hdcp.core.cusum import centre, cusum
 from hdcp.core.ties import first_maximiser
-from hdcp.core.types import Floats
+from hdcp.core.types import Floats, Ints
 
 _MOST_SERIES = 50
 _MOST_FITTED = 5
@@ -17,6 +17,12 @@ _PRICE_OF_A_STEP = 2.5  # times log T; with less, steps often mimic an AR(1) ser
 _CLEARLY = 2.5  # standard errors, which chance gives once in 160 times
 _CLIP = 3  # standard deviations
 _SMALLEST_CORRELATION = 0.03  # less raises the size of a 5% test to under 7%
+
+
+@lru_cache(maxsize=16)
+def some_series(d: int, most: int) -> Ints:
+    """A fixed random choice, in order. Every second column would miss one kind where two kinds alternate."""
+    return np.sort(np.random.default_rng(0).permutation(d)[:most])
 
 
 def warn_of_dependence(values: Floats) -> list[str]:
@@ -35,10 +41,11 @@ def depends_on_past(values: Floats) -> bool:
     them must fit worse than dependence does, and the differences, which steps barely move, must bear it out.
     """
     T, d = values.shape
-    series = values[:, :: ceil(d / _MOST_SERIES)]
+    series = values[:, some_series(d, _MOST_SERIES)]
     series = centre(np.where(np.isnan(series), observed_mean(series), series))
     residuals = _without_largest_step(series)
     has_noise = residuals.var(axis=0) > 1e-20 * series.var(axis=0)
+    has_noise &= np.count_nonzero(np.diff(series, axis=0), axis=0) > T / 10  # or it is a bare staircase
     if T < FEWEST_ROWS_WITH_DEPENDENCE or not has_noise.any():
         return False
 

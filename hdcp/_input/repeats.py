@@ -46,9 +46,11 @@ def warn_of_repeats(data: pd.DataFrame, *, prices: bool = False) -> list[str]:
 
 
 def is_held(values: Floats) -> bool:
-    """Whether the series comes in many runs, hardly any of which is a single row."""
+    """Whether the series comes in many runs: hardly any of a single row, or each of a value of its own."""
     lengths = np.diff(_edges_of_runs(values))
-    return len(lengths) >= _FEWEST_HELD_RUNS and bool(np.mean(lengths == 1) < 0.2)
+    if len(lengths) < _FEWEST_HELD_RUNS or np.mean(lengths > 1) < 1 / 3:
+        return False
+    return bool(np.mean(lengths == 1) < 0.2 or len(np.unique(values)) > 0.9 * len(lengths))
 
 
 def _is_stuck(values: Floats, n_cells: int) -> bool:

@@ -6,7 +6,6 @@ Each begins with its topic and a colon, so that two on the same topic can be tol
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
-from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ import pandas as pd
 
 from hdcp._cycles import phase_means, without_cycle
 from hdcp._input.clock import clock_of, phases_of
-from hdcp._input.dependence import smoothing_window, warn_of_dependence
+from hdcp._input.dependence import smoothing_window, some_series, warn_of_dependence
 from hdcp._input.labelled import Labelled
 from hdcp._input.repeats import is_held, warn_of_repeats
 from hdcp._input.shapes import cycle_of, evidence_of_drift
@@ -41,27 +40,23 @@ def deferred_warnings(
 ) -> Callable[[], list[str]]:
     """Copy an excerpt now and examine it when asked, so that a loop of tests pays only for the copy."""
     rows, columns = panel.coordinates or (panel.index, panel.columns)
-    step = _spacing(len(rows), len(columns), _MOST_SERIES, _MOST_CELLS)
-    excerpt = panel.values[:, ::step].copy()
-    return partial(_warnings, excerpt, rows, columns, step, season, assumes_independence, list(known))
-
-
-def _spacing(T: int, d: int, series: int, cells: int) -> int:
-    return ceil(d / min(series, 1 + cells // T))
+    chosen = some_series(len(columns), min(_MOST_SERIES, 1 + _MOST_CELLS // len(rows)))
+    excerpt = panel.values[:, chosen]
+    return partial(_warnings, excerpt, rows, columns, chosen, season, assumes_independence, list(known))
 
 
 def _warnings(
     values: Floats,
     rows: pd.Index,
     columns: pd.Index,
-    step: int,
+    chosen: Ints,
     season: int | None,
     assumes_independence: bool,
     known: list[str],
 ) -> list[str]:
     if misplaced := warn_of_order(rows, columns):  # then the shapes of the series mean nothing
         return misplaced + known
-    data = pd.DataFrame(values, rows, columns[::step])
+    data = pd.DataFrame(values, rows, columns[chosen])
     shapes = warn_of_shapes(data, season)
     if assumes_independence and not shapes:  # a trend or a cycle is dependence too, and has better advice
         shapes = warn_of_dependence(without_cycle(values, [], phases_of(rows, season)))
@@ -70,7 +65,7 @@ def _warnings(
 
 def warn_of_shapes(data: pd.DataFrame, season: int | None = None, *, cycles: bool = True) -> list[str]:
     """Trends, levels, smoothing and cycles. Steps are what the tests are for, so they must set off none."""
-    data = data.iloc[:, :: _spacing(*data.shape, _MOST_SERIES * 4, _MOST_CELLS * 4)]
+    data = data.iloc[:, some_series(data.shape[1], min(4 * _MOST_SERIES, 1 + 4 * _MOST_CELLS // len(data)))]
     ticks = clock_of(data.index, season).ticks
     if ticks[-1] > 2 * len(ticks):  # most of the series would be interpolated
         ticks = np.arange(len(ticks))
@@ -118,7 +113,7 @@ def _warn_of_drift(names: pd.Index, evidence: Floats) -> list[str]:
 
 def _warn_of_smoothing(windows: list[int]) -> list[str]:
     rows, count = _commonest(windows)
-    if not count:
+    if count < len(windows) / 10:
         return []
     return [
         f"The data look smoothed: {count} of {len(windows)} series examined behave like a moving average "

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from hdcp._checks import check_count
+from hdcp._cycles import phase_means
 from hdcp._input.options import Serial
 from hdcp._input.sample import Sample
 from hdcp._segments import observed_mean, standardised_cusum
 from hdcp.beyond.permutation import by_permutation
 from hdcp.core.cusum import bridge_variance, centre, cusum_of_centred
 from hdcp.core.location import locate
-from hdcp.core.types import Floats, Seed
+from hdcp.core.types import Floats, Ints, Seed
 from hdcp.core.variance import pooled_variance
 from hdcp.detection.changed_series import changed_series
 from hdcp.detection.columns import separate_factors
@@ -32,6 +33,7 @@ _MOST_BLOCKS = 400  # finer than the peak of a CUSUM can tell apart
 _WORTH_REFINING = 0.05  # at a larger p-value there is no change to locate
 # A false change in the search makes the test reject, so the search gets less than the usual level.
 _SEARCH_LEVEL = 0.02
+_NEGLIGIBLE = 0.1  # standard deviations of the dense part
 _FEWEST_ROWS_OF_A_CHANGE = 5  # as in `detect`
 
 
@@ -105,6 +107,8 @@ def adaptive_test(
         outcome = Outcome([], is_serial=False, has_slow_noise=False, warnings=[])
         columns, n_factors = _exchangeable_columns(data)
     columns = _clipped_unit_columns(columns)
+    if data.phases is not None:
+        columns = _with_random_cycle(columns, data.phases, generator)
     parts = Parts(data.d, n_factors, len(data.directions))
     found = _permute(columns, parts, n_resamples, generator, progress)
 
@@ -152,6 +156,21 @@ def _clipped_unit_columns(columns: Floats) -> Floats:
     columns = centre(np.nan_to_num(columns, copy=False))
     columns /= np.sqrt(np.maximum(pooled_variance(columns), 1e-2))
     return columns
+
+
+def _with_random_cycle(columns: Floats, phases: Ints, generator: np.random.Generator) -> Floats:
+    """Put back the noise that the fitted cycle took, drawn afresh, so that the rows are exchangeable again.
+
+    Without it a step between two cycles keeps all its variance, whereas a permuted one has lost some.
+    """
+    counts = np.bincount(phases)
+    share = np.count_nonzero(counts) / len(phases)
+    if share * np.sqrt(columns.shape[1] / 2) < _NEGLIGIBLE:
+        return columns
+    # A stream of its own: a simulated panel is often drawn from the very seed that the test is given.
+    means = np.random.default_rng(generator.integers(2**63)).standard_normal((len(counts), columns.shape[1]))
+    rest = columns - phase_means(columns, phases)
+    return centre(rest * np.sqrt(1 - share) + means[phases] / np.sqrt(counts[phases, None]))
 
 
 def _permute(

@@ -80,23 +80,22 @@ def common_part(residuals: Floats, factors: FactorModel) -> Floats:
 
 def _fit_factors(data: Prepared, residuals: Floats, locations: list[int]) -> FactorModel:
     """Independent series look correlated if they persist or get louder together, so both are taken out."""
-    variances = _variances(residuals, locations)
+    variances = _variances(data, residuals, locations)
     of_residuals = fit_factors(residuals, variances)
     if not (data.serial and len(of_residuals.strengths)):
         return of_residuals
     innovations = _even_innovations(data, data.working(residuals / np.sqrt(variances)), locations)
     innovations *= np.sqrt(variances)
-    of_innovations = fit_factors(innovations, _variances(innovations, locations))
+    of_innovations = fit_factors(innovations, _variances(data, innovations, locations))
     # Whitening can make factors too, by putting a factor's dependence down to the series.
     if len(of_residuals.strengths) < len(of_innovations.strengths):
         return of_residuals
     return of_innovations
 
 
-def _variances(residuals: Floats, locations: list[int]) -> Floats:
+def _variances(data: Prepared, residuals: Floats, locations: list[int]) -> Floats:
     """Means and loadings take up degrees of freedom; in a wide panel the least shortfall makes factors."""
-    T = len(residuals)
-    correction = (T + _SPARE_DOF) / max(T - len(locations) - 1, 1)
+    correction = (data.T + _SPARE_DOF) / max(data.T - len(locations) - data.n_phases, 1)
     return np.maximum(pooled_variance(residuals) * correction, _SMALLEST_SHARE)
 
 

@@ -14,7 +14,7 @@ from hdcp.core.types import Seed
 from hdcp.detection.changed_series import effect_sizes
 from hdcp.detection.doubtful import doubtful_shifts
 from hdcp.detection.preparation import NanPolicy, Prepared, prepare
-from hdcp.detection.search import Finding, Outcome, find_changes
+from hdcp.detection.search import Outcome, find_changes
 from hdcp.detection.significance import Settings
 from hdcp.detection.windows import default_block
 from hdcp.results.segmentation import Segmentation, build_segmentation
@@ -109,7 +109,7 @@ def detect(
     method = f"level {alpha:g}, up to {n_resamples} permutations"
     if outcome.is_serial:
         method += " of prewhitened rows"
-    warnings = data.warnings + outcome.warnings + _warn_of_min_size(outcome.findings, min_size)
+    warnings = data.warnings + outcome.warnings + _warn_of_min_size(outcome, data.T, min_size)
     found = build_segmentation(
         data.panel, _rows(data, outcome), method, _EXTRA_COLUMNS, warnings=warnings, season=season
     )
@@ -141,8 +141,13 @@ def _rows(data: Prepared, outcome: Outcome) -> list[dict[str, Any]]:
     ]
 
 
-def _warn_of_min_size(findings: list[Finding], min_size: int) -> list[str]:
-    held = [found for found in findings if found.location != found.posterior.median]
+def _warn_of_min_size(outcome: Outcome, T: int, min_size: int) -> list[str]:
+    cuts = [0, *outcome.locations, T]
+    held = [
+        found
+        for found, start, stop in zip(outcome.findings, cuts, cuts[2:], strict=False)
+        if not start + min_size <= found.posterior.median <= stop - min_size
+    ]
     if not held:
         return []
     return [

@@ -18,13 +18,18 @@ def doubtful_shifts(data: Prepared, settings: Settings, changes: list[Finding]) 
     """The location and effect size of each that is not one of the ``changes``."""
     outcome = find_changes(replace(data, library=short_memory_library(data.T)), settings)
     sizes = effect_sizes(data, outcome.locations)
+    same = {_match(change, outcome.locations, data.min_size) for change in changes}
     return [
-        {"location": shift.location, "effect_size": size}
-        for shift, size in zip(outcome.findings, sizes, strict=True)
-        if not any(_is_the_same(shift, change, data.min_size) for change in changes)
+        {"location": location, "effect_size": size}
+        for location, size in zip(outcome.locations, sizes, strict=True)
+        if location not in same
     ]
 
 
-def _is_the_same(shift: Finding, change: Finding, min_size: int) -> bool:
-    is_near = abs(shift.location - change.location) < min_size
-    return is_near or change.posterior.low <= shift.location <= change.posterior.high
+def _match(change: Finding, locations: list[int], min_size: int) -> int | None:
+    """The nearest of the locations, if it is this change again. A wide interval may hold others too."""
+    if not locations:
+        return None
+    nearest = min(locations, key=lambda location: abs(location - change.location))
+    is_near = abs(nearest - change.location) < min_size
+    return nearest if is_near or change.posterior.low <= nearest <= change.posterior.high else None

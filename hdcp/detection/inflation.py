@@ -1,4 +1,4 @@
-"""What raises the variance of Σz²: the correlation that the factors leave, and an error in the spectrum."""
+"""How much the correlation that the factors leave between the columns raises the variance of Σz²."""
 
 from dataclasses import replace
 
@@ -11,7 +11,6 @@ from hdcp.detection.windows import sum_rows
 
 _MOST_ROWS_SUMMED = 20  # enough to show most of the correlation at a lag of five rows
 _FEWEST_SUMS = 15
-_MISFIT = 0.35  # of the variance of a step; about what AR(3) noise leaves, which is not in the library
 _CLEARLY = 4  # standard errors; the estimate is skewed, and a false alarm here costs power
 
 
@@ -40,13 +39,6 @@ def in_the_long_run(model: NoiseModel, parts: Parts) -> Parts:
 
     of_factors = if_clearly_larger(sums[:, model.data.d :], 1.0) if model.n_factors > 1 else 1.0
     return replace(parts, inflation=if_clearly_larger(sums, parts.inflation), inflation_of_factors=of_factors)
-
-
-def with_misfit(model: NoiseModel, parts: Parts) -> Parts:
-    """The same, allowing for an error in the spectrum that many columns share. It does not average out."""
-    n_columns = model.data.d + model.n_factors
-    n_slow = int(model.fit.is_slow[:n_columns].sum())
-    return replace(parts, inflation=parts.inflation + (_MISFIT * n_slow) ** 2 / (2 * n_columns))
 
 
 def _inflation(standardised: Floats, dof: int) -> float:

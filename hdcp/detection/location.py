@@ -31,8 +31,8 @@ class Location(NamedTuple):
     high: int
 
 
-def locate_change(model: NoiseModel, start: int, guess: int, stop: int) -> Location:
-    """The posterior of the one change in rows ``start:stop``, under a flat prior."""
+def locate_change(model: NoiseModel, start: int, guess: int, stop: int, reach: float = np.inf) -> Location:
+    """The posterior of the one change in rows ``start:stop``, under a flat prior within ``reach``."""
     squares, information = step_squares(model, start, stop, _clipped_rows(model, start, guess, stop))
     at_guess = guess - start - 1
     # Heavy tails must not drag the location away, unless their series is one that has changed.
@@ -45,6 +45,7 @@ def locate_change(model: NoiseModel, start: int, guess: int, stop: int) -> Locat
     # The same shift adds more to z where the step has more information.
     information *= variance / information[at_guess]
     log_odds = _log_likelihood(squares, share, information)
+    log_odds[np.abs(np.arange(len(log_odds)) - at_guess) > reach] = -np.inf
 
     mass = np.cumsum(np.exp(log_odds - log_odds.max()))
     # Of rows that share the mass equally, as in a gap, the first is taken.

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from hdcp._segments import observed_mean, segment_lengths, segment_residuals
+from hdcp._segments import observed_mean, segment_lengths, segment_means, segment_residuals
 from hdcp.beyond.factors import FactorModel
 from hdcp.core.types import Floats
 from hdcp.core.variance import pooled_variance
@@ -15,12 +15,14 @@ from hdcp.detection.cosines import band_power, filtered
 from hdcp.detection.flags import allow_for_flags
 from hdcp.detection.gaps import bridge_gaps, lag_one_correlation
 from hdcp.detection.preparation import Prepared
-from hdcp.detection.spectra import SMALLEST_VARIANCE, SpectralFit, fit_spectra, leakage
+from hdcp.detection.spectra import SMALLEST_VARIANCE, Evened, SpectralFit, fit_spectra, leakage, misfit
 from hdcp.detection.volatility import CLIP, volatility
 
 _HUBER_STEPS = 2  # each leaves the clipped share of the error
 # A volatility that varies by this share is clearly uneven: even noise seldom reaches half of it.
 _UNEVEN = 0.1
+_OFTEN_UNEVEN = 0.3  # far above the mean `_unevenness` of white noise
+_NEARLY_WHITE = 0.1  # a mean correlation that white noise with a short loud spell mostly stays below
 _NO_LIMIT = 1000  # times the usual one
 
 
@@ -35,6 +37,7 @@ class Columns:
     local_sd: Floats
     gaps: NDArray[np.bool_]
     correlation: Floats
+    loudness: Floats | None  # see `_loudness`
     _powers: dict[tuple[int, int], Floats] = field(default_factory=dict)
 
     def values(self, rows: slice) -> Floats:
@@ -60,7 +63,8 @@ class Columns:
         """The spectra if the changes were at ``locations``."""
         powers = [self._power(start, stop) for start, stop in pairwise([0, *locations, self.data.T])]
         lengths = segment_lengths(locations, self.data.T)
-        return fit_spectra(self.data.library, np.asarray(sum(powers)), lengths)
+        evened = None if self.loudness is None else _evened(powers, self.loudness, locations)
+        return fit_spectra(self.data.library, np.asarray(sum(powers)), lengths, evened)
 
     def _power(self, start: int, stop: int) -> Floats:
         if (start, stop) not in self._powers:
@@ -83,7 +87,7 @@ class NoiseModel:
     innovations: Floats
     volatility: Floats
     mean_variance: Floats
-    leakage: Floats
+    margin: Floats  # by which the variance of a step exceeds what the spectrum says
     least_variance: Floats
     kurtosis: Floats
     unevenness: Floats
@@ -108,7 +112,7 @@ def fit_noise(data: Prepared, locations: list[int]) -> NoiseModel:
         innovations=innovations,
         volatility=local_sd,
         mean_variance=np.maximum(np.sum(local_sd**2, axis=0, where=~columns.gaps) / data.T, 1e-30),
-        leakage=leakage(data.library, fit, data.T // (len(locations) + 1)),
+        margin=leakage(data.library, fit, data.T // (len(locations) + 1)) + misfit(fit),
         least_variance=least_variance,
         kurtosis=kurtosis,
         unevenness=_unevenness(local_sd),
@@ -134,7 +138,27 @@ def _clipped_columns(data: Prepared, locations: list[int]) -> tuple[Columns, Flo
     clipped /= np.maximum(1 - n_clipped / n_observed, 0.5)
     excess = residuals - clipped
     robust = np.subtract(values, excess, out=values)
-    return Columns(data, factors, robust, excess, local_sd, gaps, correlation), residuals, clipped
+    loudness = _loudness(local_sd, correlation) if data.serial else None
+    return Columns(data, factors, robust, excess, local_sd, gaps, correlation, loudness), residuals, clipped
+
+
+def _loudness(local_sd: Floats, correlation: Floats) -> Floats | None:
+    """The local variance over its mean, or None if it is even.
+
+    None also for dependent noise, whose residuals are large and small for long spells whatever its variance.
+    """
+    if _unevenness(local_sd).mean() < _OFTEN_UNEVEN or correlation.mean() > _NEARLY_WHITE:
+        return None
+    return np.asarray(local_sd**2 / np.mean(local_sd**2, axis=0))
+
+
+def _evened(powers: list[Floats], loudness: Floats, locations: list[int]) -> Evened:
+    # Short segments have no slow frequencies. If they are the loud ones, the noise seems to lack those.
+    levels = segment_means(loudness, locations)
+    power = sum(power / level for power, level in zip(powers, levels, strict=True))
+    # Within a segment the loud rows decide, and they are fewer.
+    relative = loudness / np.repeat(levels, segment_lengths(locations, len(loudness)), axis=0)
+    return Evened(np.asarray(power), share=1 / np.mean(relative**2, axis=0))
 
 
 def _limit(data: Prepared, local_sd: Floats) -> Floats:

@@ -24,7 +24,7 @@ from hdcp.detection.windows import scan, search_penalty, sum_rows, windows
 
 # About the median of the largest evidence in a panel of white noise.
 _WORTH_PROPOSING = 1.5
-_FEWEST_ROWS_PER_PROPOSAL = 2  # or too little would be left to fit the noise to
+FEWEST_ROWS_PER_PROPOSAL = 2  # or too little would be left to fit the noise to
 _PLAIN_LEVEL = 0.5
 _ROWS_FOR_A_QUANTILE = 1000  # enough to know it within 4%
 
@@ -44,7 +44,7 @@ def first_proposals(data: Prepared, block: int) -> list[int]:
         columns = seasonally_adjusted(columns, found, data.phases)
         splits = [_split(columns, start, stop, parts, block, data) for start, stop in pending]
         more = [cut for cuts in splits for cut in cuts[1:-1]]
-        if found and len(found) + len(more) > data.T / _FEWEST_ROWS_PER_PROPOSAL:
+        if found and len(found) + len(more) > data.T / FEWEST_ROWS_PER_PROPOSAL:
             break
         found = sorted(found + more)
         pending = [stretch for cuts in splits if len(cuts) > 2 for stretch in pairwise(cuts)]

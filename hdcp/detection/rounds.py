@@ -9,13 +9,14 @@ from functools import lru_cache, partial
 import numpy as np
 
 from hdcp.core.ties import first_maximiser
-from hdcp.detection.inflation import in_the_long_run, with_misfit, within_rows
+from hdcp.detection.inflation import in_the_long_run, within_rows
 from hdcp.detection.location import Location, locate_change
 from hdcp.detection.noise_model import NoiseModel
 from hdcp.detection.significance import NullLaw, Settings
 from hdcp.detection.steps import Step, fit_step
 from hdcp.detection.windows import search_penalty
 
+_FAR_LESS = 4  # evidence; a better place can lose a little, as the noise was fitted around the guess
 _MOST_VALUES_KEPT = 20_000_000  # in the steps that a round remembers
 
 
@@ -26,7 +27,7 @@ class Round:
         self.model = model
         permuted = within_rows(model)
         self.null = NullLaw(model, permuted, settings)
-        self.parts = with_misfit(model, in_the_long_run(model, permuted))
+        self.parts = in_the_long_run(model, permuted)
         self._alpha = settings.alpha
         values_in_a_step = 2 * model.fit.power.size
         self._fit_step = lru_cache(max(3, _MOST_VALUES_KEPT // values_in_a_step))(partial(fit_step, model))
@@ -42,10 +43,20 @@ class Round:
     def locate(self, cuts: list[int], i: int) -> Location:
         start, guess, stop = cuts[i - 1 : i + 2]
         if (start, guess, stop) not in self._located:
-            found = locate_change(self.model, start, guess, stop)
+            found = self._posterior(start, guess, stop)
             self._located[start, guess, stop] = found
             self._located.setdefault((start, found.median, stop), found)
         return self._located[start, guess, stop]
+
+    def _posterior(self, start: int, guess: int, stop: int) -> Location:
+        """A loud spell in a series that has changed can draw it to a place with far less evidence."""
+        found = locate_change(self.model, start, guess, stop)
+        while not found.low <= guess <= found.high:
+            loss = self.evidence([start, guess, stop], 1) - self.evidence([start, found.median, stop], 1)
+            if loss < _FAR_LESS:
+                break
+            found = locate_change(self.model, start, guess, stop, reach=abs(found.median - guess) // 2)
+        return found
 
     def evidence(self, cuts: list[int], i: int) -> float:
         """For the step at ``cuts[i]``, less the penalty for the search."""

@@ -8,7 +8,7 @@ from hdcp.detection.drift import compare_with_fewer
 from hdcp.detection.location import Location
 from hdcp.detection.noise_model import fit_noise
 from hdcp.detection.preparation import Prepared
-from hdcp.detection.proposals import first_proposals, further_proposals
+from hdcp.detection.proposals import FEWEST_ROWS_PER_PROPOSAL, first_proposals, further_proposals
 from hdcp.detection.rounds import Round
 from hdcp.detection.significance import Chance, Settings
 
@@ -105,6 +105,8 @@ def _extend(settled: _Settled, settings: Settings) -> list[int] | None:
     current, locations, _ = settled
     further = further_proposals(current.model, locations, current.parts, settings.block)
     proposed = sorted(locations + further)
+    if len(proposed) > current.model.data.T / FEWEST_ROWS_PER_PROPOSAL:
+        return None
     # A few can be judged under the present fit, which saves a new one.
     standing = current.prune(proposed) if len(further) <= _spare_changes(current) else proposed
     return proposed if len(standing) > len(locations) else None

@@ -86,7 +86,9 @@ class NullLaw:
 def _unit_blocks(model: NoiseModel, block: int, rng: np.random.Generator) -> Floats:
     """Sums of neighbouring innovations, which are exchangeable too and far fewer."""
     blocks = sum_rows(_with_random_means(model, rng), block)
-    blocks /= max(np.sqrt(blocks.var(axis=0, ddof=1).mean()), 1e-3)
+    variances = blocks.var(axis=0, ddof=1)
+    has_noise = variances >= variances.max() / 100  # copies of one series have none beside their factor
+    blocks /= max(np.sqrt(variances[has_noise].mean()), 1e-3)
     return cast(Floats, blocks.astype(np.float32, copy=False))  # halves the time of a scan
 
 
@@ -106,7 +108,7 @@ def _with_random_means(model: NoiseModel, rng: np.random.Generator) -> Floats:
     shrinkage = model.data.working(np.sqrt(1 - 1 / lengths))[:, None]
     innovations = model.innovations * np.repeat(shrinkage, lengths, axis=0)
     innovations += np.repeat(means, lengths, axis=0)
-    return np.asarray(innovations / innovations.std(axis=0))
+    return np.asarray(innovations * (model.innovations.std(axis=0) / innovations.std(axis=0)))
 
 
 def _kurtosis_to_convert(blocks: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,9 @@ _TRUST_IN_LIBRARY = 30
 # Chosen by simulation, so that z² has the mean 1 under ARMA noise, drift and random walks.
 _LEAKAGE = 1.5
 _MOST_LEAKAGE = 0.2
+# Chosen by simulation: less lets AR(3) noise in 60 series alarm too often, and more loses real changes.
+_MISFIT = 0.15
+_FEW_COLUMNS = 10
 # The columns have noise of variance about 1. One with less than this has none, but for rounding.
 SMALLEST_VARIANCE = 1e-4
 
@@ -48,15 +52,27 @@ class SpectralFit:
         return np.asarray((self.power / self.spectra).sum(axis=0) / self.dof)
 
 
-def fit_spectra(library: Library, power: Floats, lengths: Ints) -> SpectralFit:
+class Evened(NamedTuple):
+    """For an uneven variance: the power with all segments equally loud, and the share of rows that count."""
+
+    power: Floats
+    share: Floats
+
+
+def fit_spectra(library: Library, power: Floats, lengths: Ints, evened: Evened | None = None) -> SpectralFit:
     """From the total `band_power` of independent segments with these lengths, each with its own mean."""
     bands = np.concatenate([library.bands(fast_length(n)) for n in lengths])
     counts = np.bincount(bands, minlength=len(power))
-    power = power + (SMALLEST_VARIANCE * counts[:, None]).astype(power.dtype)
+    floor = (SMALLEST_VARIANCE * counts[:, None]).astype(power.dtype)
+    power = power + floor
+    if evened is None:
+        shape = Evened(power, share=np.ones(power.shape[1]))
+    else:
+        shape = Evened(evened.power + floor, evened.share)
 
-    kept, prior = _candidates(library, power, counts)
+    kept, prior = _candidates(library, shape.power, counts)
     candidates = library.spectra[kept]
-    log_chances = _log_likelihood(candidates, power, counts) + np.log(prior)
+    log_chances = shape.share * _log_likelihood(candidates, shape.power, counts) + np.log(prior)
     log_chances = (log_chances - log_sum_exp(log_chances)).astype(power.dtype)
 
     spectra = np.ones_like(power)
@@ -64,7 +80,7 @@ def fit_spectra(library: Library, power: Floats, lengths: Ints) -> SpectralFit:
     if coloured.any():
         chances = np.exp(log_chances[:, coloured])
         spectra[:, coloured] = np.exp(np.log(candidates).T @ chances)
-        spectra[:, coloured] *= _shared_error(power[:, coloured] / spectra[:, coloured], counts)
+        spectra[:, coloured] *= _shared_error(shape.power[:, coloured] / spectra[:, coloured], counts)
     is_slow = log_sum_exp(log_chances[library.is_short[kept]]) < np.log(0.5)
     return SpectralFit(power, int(counts.sum()), candidates, log_chances, spectra, is_slow)
 
@@ -127,6 +143,12 @@ def leakage(library: Library, fit: SpectralFit, n: int) -> Floats:
     width = np.diff(library.edges) @ (fit.spectra > at_lowest_frequency / 2)
     share = np.minimum(_LEAKAGE / (width * n), _MOST_LEAKAGE)
     return np.where(fit.is_white, 0.0, share)
+
+
+def misfit(fit: SpectralFit) -> Floats:
+    """A margin on the variance of slow columns, for what `_shared_error` leaves. It adds up over many."""
+    n_slow = max(int(fit.is_slow.sum()), _FEW_COLUMNS)
+    return np.where(fit.is_slow, _MISFIT * (1 - _FEW_COLUMNS / n_slow), 0.0)
 
 
 def log_sum_exp(logs: Floats) -> Floats:

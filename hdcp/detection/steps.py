@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hdcp._cycles import phase_means
 from hdcp.core.types import Floats, Ints
 from hdcp.detection.cosines import cosine_coefficients, fast_length, step_coefficients
 from hdcp.detection.noise_model import NoiseModel
@@ -127,8 +128,19 @@ def _variance_ratio(model: NoiseModel, start: int, location: int, stop: int) -> 
     # A fitted cycle and fitted factors take up noise, one degree of freedom for each phase or factor.
     n_fitted = model.data.n_phases - 1 + model.n_factors
     ratio /= 1 - n_fitted / model.data.T
-    ratio *= 1 + model.leakage
+    ratio *= 1 + model.margin
+    if model.data.phases is not None:
+        ratio /= _share_left_by_cycle(model.data.phases, start, location, stop)
     return model.data.working(np.where(n1 * n2 > 0, ratio, np.inf))
+
+
+def _share_left_by_cycle(phases: Ints, start: int, location: int, stop: int) -> float:
+    """Of the step's information. Over few cycles, the means of the phases can mimic much of a step."""
+    contrast = np.zeros(len(phases))
+    contrast[start:location] = -1 / (location - start)
+    contrast[location:stop] = 1 / (stop - location)
+    left = contrast - phase_means(contrast, phases)
+    return max(float(left @ left / (contrast @ contrast)), 1e-6)
 
 
 def _net_of_line(sums: _Products, rise: Floats) -> tuple[Floats, Floats]:

@@ -6,8 +6,9 @@ from hdcp._input.labelled import Labelled, row_text
 from hdcp.core.ties import largest_first
 from hdcp.core.types import Floats, Ints
 
-# In spans of the other values. The largest of many values with heavy tails is seldom so far out.
-_WORTH_NAMING = 1.0
+# In spans of the other values. The largest of many counts or heavy-tailed values is seldom so far out.
+_WORTH_NAMING = 3.0
+_WORTH_NAMING_IN_LAST_ROWS = 1.0
 _MOST_NAMED = 3
 
 
@@ -37,7 +38,7 @@ def warn_of_strays(strays: Floats, panel: Labelled, kept: Ints, min_size: int) -
     """Name the furthest, and any in the last rows, where a change may have only just begun."""
     rows, columns = strays[:, :2].T.astype(int)
     distances = strays[:, 2]
-    is_recent = rows > len(panel.index) - min_size
+    is_recent = (rows > len(panel.index) - min_size) & (distances > _WORTH_NAMING_IN_LAST_ROWS)
     order = [i for i in largest_first(distances) if is_recent[i] or distances[i] > _WORTH_NAMING]
     if not order:
         return []

@@ -56,7 +56,9 @@ def plot_segmentation(
     colour = VERMILION if d <= _MOST_LINES else BLACK
     for k in locations:
         ax.axvline((times[k - 1] + times[k]) / 2, color=colour, linewidth=0.6 if many else 1.5)
-    dotted = [ax.axvline((times[k - 1] + times[k]) / 2, color=colour, linestyle=":") for k in doubtful]
+    dotted = [
+        ax.axvline((times[k - 1] + times[k]) / 2, color=colour, linestyle=":", lw=2.5) for k in doubtful
+    ]
     if dotted:
         ax.legend(dotted[:1], ["Doubtful shift"], loc="lower left", frameon=True, fontsize="small")
     if "ci_low" in changes:

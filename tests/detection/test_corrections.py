@@ -50,6 +50,19 @@ def lags(rng):
     return np.column_stack([signal[j % 5 :][:300] for j in range(20)]) + 0.5 * rng.standard_normal((300, 20))
 
 
+def short_loud_spell(rng):
+    X = rng.standard_normal((100, 25))
+    X[40:60, 1:] *= 25
+    return X
+
+
+def missed_after_a_loud_start(rng):
+    X = rng.standard_normal((200, 5))
+    X[:30] *= 8
+    X[130:] += 1.5
+    return not any(abs(k - 130) <= 10 for k in hdcp.detect(X, rng=rng).locations)
+
+
 def flags(rng):
     return noise(rng, 200, 10, "rare flags", drawn=True)
 
@@ -65,16 +78,25 @@ CASES = {
     "a quiet series among loud ones": Case(
         "volatility._following", lambda *_: 1, miss("louder for a while"), 40, 0.1
     ),
-    "a misfit that is left": Case("inflation._MISFIT", 0, alarm(ar3), 25, 0.3),
+    "a misfit that is left": Case("spectra._MISFIT", 0, alarm(ar3), 25, 0.3),
+    "what a cycle mimics": Case(
+        "steps._share_left_by_cycle",
+        lambda *_: 1.0,
+        alarm(lambda rng: rng.normal(size=(104, 30)), season=52),
+        20,
+        0.1,
+    ),
+    "the loudness of segments": Case("noise_model._OFTEN_UNEVEN", 2, alarm(short_loud_spell), 30, 0.15),
     "leakage": Case("spectra._LEAKAGE", 0, alarm(short_ar1), 80, 0.08),
     "flags are not clipped": Case("noise_model._NO_LIMIT", 1, alarm(flags), 40, 0.05),
     "flags in short segments": Case(
         "flags._SHORTEST_WITH_TRACE", 0, alarm(lambda rng: rng.random((100, 100)) < 0.05, min_size=1), 4, 0.5
     ),
     "the flags' permutations": Case("significance._VERY_HEAVY", np.inf, miss("rare flags"), 20, 0.1),
-    "flags do not drag a location": Case(
-        "location.awkward_columns", lambda model: np.arange(0), miss("rare flags"), 20, 0.1
+    "wild series do not drag a location": Case(
+        "location.awkward_columns", lambda model: np.arange(0), miss("louder for a while"), 40, 0.1
     ),
+    "nor does a loud spell": Case("rounds._FAR_LESS", np.inf, missed_after_a_loud_start, 30, 0.15),
     "a sudden spell is no factor": Case("columns._SUDDEN", np.inf, miss("louder for a while"), 40, 0.1),
     "the bound on z²": Case(
         "parts._as_chi_squared", lambda squares, bound: squares, miss("2,000 beside 20 rows"), 15, 0.1

@@ -14,6 +14,7 @@ from hdcp.detection.library import library_for
 from hdcp.detection.noise_model import fit_noise
 from hdcp.detection.parts import Parts
 from hdcp.detection.preparation import prepare
+from hdcp.detection.spectra import misfit
 from hdcp.detection.steps import fit_step
 from hdcp.detection.volatility import volatility
 
@@ -70,7 +71,9 @@ def test_squared_scores_have_the_mean_one_without_a_change(rng, kind):
     cuts, squares = [0, 70, 150, 240, 300], []
     for _ in range(12):
         model = fitted(noise(rng, 300, 80, kind), cuts[1:-1])
-        squares += [fit_step(model, *cuts[i : i + 3]).squares(model.fit).mean() for i in range(3)]
+        steps = [fit_step(model, *cuts[i : i + 3]) for i in range(3)]
+        # The margin for a misfit errs on the safe side on purpose.
+        squares += [np.mean(step.squares(model.fit) * (1 + misfit(model.fit))) for step in steps]
     assert np.mean(squares) == pytest.approx(1, abs=0.16)
 
 

@@ -89,3 +89,11 @@ def test_a_month_of_trading_days_is_counted_in_rows_and_absences_are_mentioned(r
 def test_uneven_times_cannot_tell_the_phase(rng):
     times = pd.Timestamp("2023-01-01") + pd.to_timedelta(rng.exponential(1, 100).cumsum(), "D")
     assert "cannot be told" in hdcp.detect(pd.Series(rng.standard_normal(100), times), season=7).warnings[0]
+
+
+@pytest.mark.parametrize(("T", "season"), [(104, 52), (48, 12)])
+def test_the_adaptive_test_keeps_its_level_with_few_cycles(rng, T, season):
+    pvalues = [
+        hdcp.adaptive_test(X, season=season, n_resamples=19).pvalue for X in rng.normal(size=(40, T, 30))
+    ]
+    assert np.mean(np.array(pvalues) <= 0.05) <= 0.125

@@ -157,3 +157,30 @@ def test_the_papers_tests_warn_of_dependence_but_not_of_a_step(rng, test):
     assert sum(warns(rng.standard_normal((100, 5)) + size * step) for size in (0, 1, 3, 1000) * 10) <= 1
     long_run = "covariance" if test is hdcp.multivariate_test else "variance"
     assert not warns(noise(rng, 100, 5, "AR(1)"), **{long_run: "long-run"})
+
+
+def test_the_two_changes_of_2015_are_clear():
+    volatility = hdcp.fuller_log_squared(hdcp.log_returns(hdcp.datasets.market_indices()))
+    assert hdcp.detect(volatility).locations == [143, 169]  # the paper's days
+
+
+@pytest.mark.parametrize(("copies", "step"), [(10, 1000), (5, 3), (2, 3)])
+def test_copies_of_a_series_hide_no_step(rng, copies, step):
+    for x in rng.standard_normal((5, 100, 1)) + step * (np.arange(100) >= 40)[:, None]:
+        assert hdcp.detect(x * np.arange(1, copies + 1)).locations == pytest.approx([40], abs=2)
+
+
+def test_four_rows_leave_a_degree_of_freedom(rng):
+    X = rng.standard_normal((4, 2)) + 50 * (np.arange(4) >= 2)[:, None]
+    assert hdcp.detect(X, min_size=1).changes.notna().all(axis=None)
+
+
+def test_values_filled_forward_at_random_get_a_warning(rng):
+    X = pd.DataFrame(rng.standard_normal((200, 5))).mask(rng.random((200, 5)) < 0.6).ffill().bfill()
+    assert "held over several rows" in said(hdcp.projection_test(X))
+
+
+def test_dependence_in_every_second_series_is_seen(rng):
+    X = rng.standard_normal((200, 100))
+    X[:, 1::2] = noise(rng, 200, 50, "AR(1)")
+    assert "depend on the past" in said(hdcp.panel_test(X, n_resamples=19))

@@ -10,14 +10,17 @@ from hdcp.core.types import Floats
 from hdcp.datasets.reading.cells import Column
 from hdcp.datasets.reading.keys import repeats, row_names
 from hdcp.datasets.reading.numbers import ColumnReader
-from hdcp.datasets.reading.vocabulary import CHROMOSOME, is_named
+from hdcp.datasets.reading.vocabulary import CHROMOSOME, CHROMOSOME_WORDS, is_named
 
 FEWEST_EVEN_STEPS = 8  # fewer evenly spaced numbers may well be data
 _COUNTER_NAMES = r"|t|x|x 1|i|k|n|no|nr|id|idx|index|level 0|row|rownames|obs|step|sample|unnamed \d+"
 _RECORD_NAMES = r"(rec|record|scan|seq|sequence|packet|frame|line|entry|row)( ?(no|nr|nbr|num|number|id))?"
+_TOTAL_NAMES = r"(.* )?(ytd|mtd|cum|cumulative|total|sum|running)( .*)?"
+_MOST_EXAMINED = 9
 _PLACE_NAMES = (
-    r"(chrom|bin|loc)? ?(start|end|stop)( ?(pos|position|bp))?|(\w+ )?(pos|position|coordinate)( \w+)?"
-    r"|bp|maploc|locus|offset|(depth|chainage|wavelength)( \w+)?"
+    r"(chrom|bin|loc)? ?(start|end|stop)( ?(pos|position|bp))?"
+    r"|((base|genomic|map) )?(pos|position|coordinate)( \w+)?"
+    r"|bp|maploc|locus|(depth|chainage|wavelength)( \w+)?"
 )
 
 
@@ -36,48 +39,56 @@ def numbers_rows(column: Column, is_first: bool, reader: ColumnReader) -> bool:
     is_named_counter = column.title is not None and is_named(column.title, _COUNTER_NAMES)
     if len(steps) < FEWEST_EVEN_STEPS:
         return is_named_counter and bool((steps == 1).all() or (steps == -1).all())
-    if is_named(column.name, _RECORD_NAMES) and np.mean(steps > 0) > 0.9:
+    if is_named(column.name, _RECORD_NAMES) and np.mean(steps == 1) > 0.75 and (steps != 0).all():
         return True
-    if is_named_counter and (steps > 0).all() and not (column.title or "").lower().endswith("index"):
-        return True
-    is_index = is_named_counter and (steps > 0).all() and np.median(steps) == 1
-    return bool(is_index or _counts(values) or _counts(values[::-1]))
+    if is_named_counter and (steps > 0).all():
+        return bool(is_first or np.median(steps) == 1 or not is_named(column.name, "index"))  # as of prices
+    return _counts(values) or _counts(values[::-1])
 
 
 def _counts(values: Floats) -> bool:
-    """By ones, with a few jumps; or by any one step, again and again from the same start."""
+    """By ones, but for restarts and a rare jump; or by any one step, again and again from the same start."""
     steps = np.diff(values)
+    if np.mean(steps == 1) >= 0.9 and (steps != 0).all() and np.mean(steps > 1) <= 0.02:
+        return True
     restarts = (steps < 0) & (values[1:] == values.min())
     rising = steps[~restarts]
-    if np.mean(steps == 1) >= 0.9:
-        return True
-    return bool(
-        restarts.any() and len(rising) >= len(steps) / 2 and rising[0] > 0 and (rising == rising[0]).all()
-    )
+    has_long_runs = restarts.any() and len(rising) >= FEWEST_EVEN_STEPS * restarts.sum()
+    return bool(has_long_runs and rising[0] > 0 and (rising == rising[0]).all())
 
 
-def places_rows(column: Column, columns: list[Column], reader: ColumnReader) -> bool:
-    """Whether, in a table without a time, it gives each row's position along something."""
-    if is_named(column.name, CHROMOSOME):
-        return True
-    first_values = reader.floats_or_none(Column(None, 0, column.cells[: FEWEST_EVEN_STEPS + 1], column.lines))
-    if first_values is None or np.mean(np.diff(first_values) >= 0) < 0.8:  # spares reading every series twice
-        return False
+def place_columns(columns: list[Column], reader: ColumnReader) -> list[Column]:
+    """In a table without a time, those that give each row's position. They stand left of every series."""
+    blocks: list[Column] = []
+    places = []
+    for column in columns[:_MOST_EXAMINED]:
+        if is_named(column.name, CHROMOSOME):
+            blocks.append(column)
+            places.append(column)
+        elif not reader.is_numeric(column):
+            blocks.append(column)
+        elif _is_a_position(column, blocks, reader):
+            places += [block for block in blocks if block not in places and reader.is_numeric(block)]
+            places.append(column)
+        elif column is columns[0] and column.mostly(r"\d+", 1) and repeats(column):
+            blocks.append(column)
+        else:
+            break
+    return places
+
+
+def _is_a_position(column: Column, blocks: list[Column], reader: ColumnReader) -> bool:
     values = reader.floats_or_none(column)
-    if values is None or len(values) <= FEWEST_EVEN_STEPS:
+    if values is None or len(values) <= FEWEST_EVEN_STEPS or is_named(column.name, _TOTAL_NAMES):
         return False
     steps = np.diff(values)
-    if np.mean(steps >= 0) < 0.9 or np.mean(steps > 0) < 0.5:
+    if np.mean(steps > 0) < 0.9:
         return False
-    if is_named(column.name, _PLACE_NAMES):
+    is_on_a_chromosome = column.title is None and any(block.mostly(CHROMOSOME_WORDS, 1) for block in blocks)
+    if is_named(column.name, _PLACE_NAMES) or is_on_a_chromosome:
         return True
     # Without such a name, it must fall back where a new block of rows begins, and nowhere else.
     falls = steps < 0
-    blocks = (
-        c
-        for c in columns[:9]
-        if c is not column and (not reader.is_numeric(c) or is_named(c.name, CHROMOSOME))
-    )
     return bool(falls.any()) and any(_changes_at(block, falls) for block in blocks)
 
 

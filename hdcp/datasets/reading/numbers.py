@@ -26,7 +26,8 @@ _CURRENCY = (
 )
 _FLAG = r"([0-9%KMB)])(?: ?[*#†]+| ?\([A-Za-z]\)| [bcdefpsuz]{1,3})$"  # the letters are Eurostat's
 _UNDER, _BOUND = "^[<≤]", "^[<≤>≥]=? *"
-_SMALL_WORDS = re.compile(r"(?i)[<≤].*|b?[dq]l|b?l?lo[dq]|below.*|tr|trace")  # values too small to measure
+# Values too small or too large to measure.
+_BEYOND_A_LIMIT = re.compile(r"(?i)[<≤].*|b?[dq]l|b?l?lo[dq]|below.*|tr?|trace|no[nt][ -]?detect\w*|tntc")
 _PLAINER = [
     (_BOUND, ""),
     (_FLAG, r"\1"),
@@ -46,6 +47,7 @@ _FLAGGED = "Kept the values that carry a flag, such as * or #, in {}."
 _BOUNDED = (
     "Read a value under a limit as half the limit, and one over a limit as the limit, in {}: <1 is 0.5."
 )
+_NOT_DETECTED = "Read ND as a gap in {}. If it means not detected, write the limit instead, as in <0.05."
 _ASSUMED = f"Took the point in {{}} as a decimal point. If it groups thousands, use {option('decimal', ',')}."
 
 
@@ -135,6 +137,8 @@ class ColumnReader:
 
     def _parse(self, column: Column) -> Any:
         cells, mark = self.present(column.cells), self.options.decimal or self._mark(column)
+        if cells.null_count and matches(column.cells, r"(?i)^n\.?d\.?$").any():
+            self._remarks[_NOT_DETECTED][column.name] = None
         if mark == ".":
             with suppress(pa.ArrowInvalid):
                 return cells.cast(pa.float64()).to_numpy()
@@ -201,9 +205,10 @@ class ColumnReader:
                 f"Mend it, or give the mark with {option('decimal')}."
             )
         # Calling a cell missing would erase what it says.
-        if any(_SMALL_WORDS.fullmatch(word) for word in words):
+        if beyond := [word for word in words if _BEYOND_A_LIMIT.fullmatch(word)]:
             return (
-                f"{place}, which is a small value{others}, not a gap. Write it as its limit, such as <0.05."
+                f"{place}, which is not a number{others}. If {listed(beyond)} means beyond a limit, it is "
+                "no gap: write the limit, as in <0.05."
             )
         if any(re.search(r"\d", word) and not word.startswith("#") for word in words) and len(rows) > 1:
             return f"{place}, which is not a number{others}. Mend it, so that only the number is left."

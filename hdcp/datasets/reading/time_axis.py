@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from hdcp._input.labelled import label_text
 from hdcp.core.types import Floats
 from hdcp.datasets.reading.cells import Cells, Column, Integers, text_cells
-from hdcp.datasets.reading.counters import FEWEST_EVEN_STEPS, numbers_rows, places_rows, ticks
+from hdcp.datasets.reading.counters import FEWEST_EVEN_STEPS, numbers_rows, place_columns, ticks
 from hdcp.datasets.reading.dates import is_ordered, is_time_of_day, read_dates
 from hdcp.datasets.reading.keys import long_table_keys, repeats, tell_apart
 from hdcp.datasets.reading.numbers import ColumnReader
@@ -18,6 +18,7 @@ from hdcp.datasets.reading.options import listed, option, quoted
 from hdcp.datasets.reading.vocabulary import (
     CALENDAR,
     CHROMOSOME,
+    CHROMOSOME_WORDS,
     COMPACT,
     KEY_NAMES,
     LETTERS,
@@ -30,10 +31,13 @@ from hdcp.datasets.reading.vocabulary import (
 )
 
 _YEAR = r"(1\d|2[01])\d\d"
+_NEEDS = {"minute": "hour", "second": "minute"}
+_LETTERED_PART = r"[MQHSW]\d\d?"  # M01 or H2, beside a year
+_DAYS_APART = (1, 7, 14, 28, 29, 30, 31, 90, 91, 92, 365, 366)
 _WITH_A_UNIT = r"\w+ (s|ms|sec|seconds|min|h|index|step)"
 _EPOCHS = [  # the names, the range, the unit in seconds, the origin and the meaning
     ("date|datum", 1e4, 8e4, 86400, "1899-12-30", "Excel's day numbers"),
-    ("", 2e4, 6e4, 86400, "1899-12-30", "Excel's day numbers"),  # 1954 to 2064, under any other name for time
+    ("", 2e4, 5e4, 86400, "1899-12-30", "Excel's day numbers"),  # 1954 to 2036, under any other name for time
     ("date|time", 1e8, 5e9, 1, "1970-01-01", "seconds since 1970"),
     ("date|time", 1e11, 5e12, 0.001, "1970-01-01", "milliseconds since 1970"),
 ]
@@ -60,7 +64,9 @@ def find_time(columns: list[Column], reader: ColumnReader) -> tuple[pd.Index | N
     _note_unused_time(used if index is None else [], free if not time and len(columns) > 1 else [], reader)
 
     idle = [c for c in free if c not in used and (c in timing or numbers_rows(c, c is columns[0], reader))]
-    places = [c for c in free if not time and c not in idle and places_rows(c, columns, reader)]
+    places = (
+        [] if time else [c for c in place_columns([c for c in columns if c not in idle], reader) if c in free]
+    )
     for why, group in [("row numbers or parts of the date", idle), ("the rows' positions", places)]:
         rest = [column for column in columns if column not in used and column not in group]
         if group and any(map(reader.is_numeric, rest)):
@@ -76,10 +82,11 @@ def _told_apart(
 
     A year's weeks give labels such as "2021/07", or None if the file's order is the order of time.
     """
-    if index.is_monotonic_increasing and not repeats(*used, *timing):
-        return None, []
     finer = tell_apart(timing, pd.factorize(index)[0])
-    values = [reader.floats_or_none(column) for column in finer]
+    values = [reader.floats_or_none(_without_letter(column)) for column in finer]
+    if index.is_monotonic_increasing and not repeats(*used, *timing):
+        mondays = _mondays_if_weeks_are_absent(index, finer, values)
+        return (None, []) if mondays is None else (mondays, finer)
     if not finer or any(part is None or (part % 1 != 0).any() for part in values):
         return index, []
     labels = pd.Series(index.map(label_text), dtype=str)
@@ -87,6 +94,25 @@ def _told_apart(
         digits = pd.Series(part).astype(int).astype(str)
         labels += "/" + digits.str.zfill(digits.str.len().max())
     return pd.Index(labels, name="/".join(column.name for column in [used[0], *finer])), finer
+
+
+def _without_letter(column: Column) -> Column:
+    if not column.mostly(_LETTERED_PART, 1):
+        return column
+    return replace(column, cells=pc.utf8_slice_codeunits(column.cells, 1))
+
+
+def _mondays_if_weeks_are_absent(
+    years: pd.Index, finer: list[Column], values: list[Floats | None]
+) -> pd.Index | None:
+    """The rows' order alone would then put a cycle out of phase. The weeks are taken to be ISO's."""
+    if len(finer) != 1 or values[0] is None or not is_named(finer[0].name, f"w|{CALENDAR['week'][0]}"):
+        return None
+    weeks = [f"{year}-{week:02.0f}-1" for year, week in zip(years, values[0], strict=True)]
+    mondays = pd.to_datetime(weeks, format="%G-%V-%u", errors="coerce")
+    steps = np.diff(values[0])
+    is_absent = (steps > 1) | ((steps < 0) & ((values[0][:-1] < 52) | (values[0][1:] > 1)))
+    return mondays if is_absent.any() and mondays.notna().all() and mondays.is_unique else None
 
 
 def _note_unused_time(unused: list[Column], others: list[Column], reader: ColumnReader) -> None:
@@ -144,8 +170,7 @@ def _calendar_parts(columns: list[Column], time: Column | None, reader: ColumnRe
     wanted = bool(known and time and (is_named(time.name, YEAR_NAMES) or repeats(time)))
     for unit, (names, values) in CALENDAR.items():
         found = [c for c in known if c not in parts.values() and is_named(c.name, names)]
-        needs = {"minute": "hour", "second": "minute"}.get(unit)
-        if found and found[0].mostly(values, 0.9) and needs in (None, *parts):
+        if found and found[0].mostly(values, 0.9) and _NEEDS.get(unit) in (None, *parts):
             parts |= {unit: found[0]} if wanted or len(found[0].name) > 2 else {}
     if time and repeats(time):
         _add_lettered_parts(parts, columns, time, reader)
@@ -160,6 +185,7 @@ def _add_lettered_parts(
         parts["year"] = time
     for column in columns:
         units = [unit for unit in LETTERS.get(column.name.lower(), []) if unit not in parts]
+        units = [unit for unit in units if _NEEDS.get(unit) in (None, *parts)]
         if "year" not in parts:  # a date has these already
             units = [unit for unit in units if unit in ("hour", "minute", "second")]
         if units and column is not time and column.mostly(CALENDAR[units[0]][1], 1) and ticks(column, reader):
@@ -201,7 +227,9 @@ def _counts_within_units(column: Column, columns: list[Column], reader: ColumnRe
     names = [
         other for other in others[:4] if is_named(other.name, UNIT_NAMES) or not reader.is_numeric(other)
     ]
-    if not names or any(is_named(other.name, CHROMOSOME) or other.mostly(r"(?i:chr)\w+") for other in names):
+    if not names or any(
+        is_named(other.name, CHROMOSOME) or other.mostly(CHROMOSOME_WORDS) for other in names
+    ):
         return False
     if column in names or not column.mostly(r"\d+", 1) or not ticks(column, reader):
         return False
@@ -257,6 +285,8 @@ def _tells_time(column: Column, parts: dict[str, Column], time: Column | None, r
     """Whether a column only says again, or says more finely, when the row was observed."""
     if column in parts.values():
         return True
+    if time is not None and time is parts.get("year") and column.mostly(_LETTERED_PART, 1):
+        return repeats(time) and not is_named(column.name, UNIT_NAMES) and len(set(column.sample)) > 1
     if is_time_name(column.name):
         return (values := reader.floats_or_none(column)) is not None and _runs_like_time(column, values)
     if time is None or not re.match(rf"{_YEAR}\b", str(column.cells[0].as_py())):
@@ -299,8 +329,15 @@ def _bare(column: Column) -> Cells:
     return pc.replace_substring_regex(text_cells(column.cells), r"^(\d+)(\.0|\*)$", r"\1")
 
 
-def _names_only_time(name: str) -> bool:
-    return is_time_name(name) and not is_named(name, f"{_WITH_A_UNIT}|{YEAR_NAMES}")
+def _may_be_days(column: Column, values: Floats, reader: ColumnReader) -> bool:
+    """Under a plain name for time, and at steps that days have. Naming the column keeps its numbers."""
+    if not is_time_name(column.name) or is_named(column.name, f"{_WITH_A_UNIT}|{YEAR_NAMES}"):
+        return False
+    steps = np.diff(np.unique(values))
+    has_such_steps = (
+        not len(steps) or (values % 1).any() or np.quantile(steps, 0.5, method="lower") in _DAYS_APART
+    )
+    return bool(has_such_steps) and reader.options.time is None
 
 
 def read_times(column: Column, reader: ColumnReader, order: str | None = None) -> pd.Index:
@@ -316,11 +353,11 @@ def read_times(column: Column, reader: ColumnReader, order: str | None = None) -
     if (gaps := np.isnan(values := reader.floats(column))).any():
         raise ValueError(f"{column.place(int(gaps.argmax()))}, but every row needs a time. Mend it.")
     for names, low, high, unit, origin, meaning in _EPOCHS:
-        fits = re.search(names, column.name.lower()) if names else _names_only_time(column.name)
+        fits = re.search(names, column.name.lower()) if names else _may_be_days(column, values, reader)
         if fits and low < values.min() <= values.max() < high:
             reader.notes.append(
                 f"Read the numbers in {quoted(column.name)} as {meaning}. If they are not, use "
-                f"{option('time', False)}."
+                f"{option('time', False if names else column.name)}."
             )
             return (pd.Timestamp(origin) + pd.to_timedelta(values * unit, "s")).round("ms").as_unit("us")
     return pd.Index(values.astype(np.int64) if ((values % 1 == 0) & (abs(values) < 2**53)).all() else values)

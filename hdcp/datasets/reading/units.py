@@ -1,6 +1,6 @@
 """Long tables whose units do not share their times, so that no repeated time gives them away.
 
-A column of names tells units apart if its values take turns and the series differ between them. A column
+A column of names tells units apart if its values keep recurring and the series differ between them. A column
 that only describes the rows of one series, such as the weekday or the weather, must not pass for one.
 """
 
@@ -14,7 +14,14 @@ from hdcp.datasets.reading.cells import Column, Integers
 from hdcp.datasets.reading.keys import label_columns, row_names
 from hdcp.datasets.reading.numbers import ColumnReader
 from hdcp.datasets.reading.options import option, quoted
-from hdcp.datasets.reading.vocabulary import CALENDAR, CALENDAR_WORDS, CHROMOSOME, UNIT_NAMES, is_named
+from hdcp.datasets.reading.vocabulary import (
+    CALENDAR,
+    CALENDAR_WORDS,
+    CHROMOSOME,
+    CHROMOSOME_WORDS,
+    UNIT_NAMES,
+    is_named,
+)
 
 STACKED = "The rows may be several units stacked"
 _FEWEST_ROWS_OF_A_UNIT = 4
@@ -28,7 +35,11 @@ def unit_columns(
     columns: list[Column], keys: list[Column], index: pd.Index | None, reader: ColumnReader
 ) -> list[Column]:
     """The columns that tell units apart, besides the ``keys`` that repeated times have shown."""
-    labels = [column for column in label_columns(columns, reader) if column not in keys]
+    others = [column for column in columns if column not in keys]
+    labels = label_columns(others, reader)
+    labels += [
+        column for column in others[:_MOST_SERIES_EXAMINED] if column not in labels and _is_an_id(column)
+    ]
     candidates = [column for column in labels if _may_name_units(column)]
     if not candidates:
         return []
@@ -56,25 +67,34 @@ def _unless_overruled(found: list[Column], numeric: list[Column], reader: Column
     """The user may ask for the rows as they are, by naming a column as a series or with no time."""
     asked_for = reader.options.columns or ()
     if reader.options.time is not False and not any(column.name in asked_for for column in numeric):
+        for column in found:
+            reader.notes.append(
+                f"Took {quoted(column.name)} to name units. If it only describes the rows, name the series "
+                f"with {option('columns')}."
+            )
         return found
     for column in found:
-        _warn_of_stacking(column, reader)
+        _warn_of_stacking(column, reader, overruled=True)
     return []
 
 
-def _warn_of_stacking(column: Column, reader: ColumnReader) -> None:
+def _warn_of_stacking(column: Column, reader: ColumnReader, overruled: bool = False) -> None:
+    remedy = "let the reader choose the time and the columns" if overruled else "give each its own column"
     reader.warnings.append(
-        f"{STACKED}: the series differ between the values of {quoted(column.name)}, "
-        "which was left out. If it names units, a change may only be the step from one to the next. Give "
-        f"each unit a column of its own, or give the rows a time and leave out {option('time', False)}."
+        f"{STACKED}: the series differ between the values of {quoted(column.name)}, which was left out. If "
+        f"it names units, a change may only be the step from one to the next, so {remedy}."
     )
+
+
+def _is_an_id(column: Column) -> bool:
+    return is_named(column.name, UNIT_NAMES) and column.mostly(r"\d+", 1)
 
 
 def _may_name_units(column: Column) -> bool:
     calendar_names = "|".join(names for names, _ in CALENDAR.values())
     if is_named(column.name, f"{calendar_names}|{CHROMOSOME}") or column.mostly(CALENDAR_WORDS, 1):
         return False
-    return not column.mostly(r"(?i:chr)\w+", 1) and column.sample.count("") < len(column.sample) / 10
+    return not column.mostly(CHROMOSOME_WORDS, 1) and column.sample.count("") < len(column.sample) / 10
 
 
 def _rows_of_one_unit(keys: list[Column], index: pd.Index | None, n_rows: int) -> Integers:
@@ -103,33 +123,30 @@ def _blocks_differ(codes: Integers, values: Floats) -> bool:
 
 def _names_units(column: Column, codes: Integers, values: Floats, times: pd.Index | None) -> bool:
     has_unit_name = is_named(column.name, UNIT_NAMES)
-    if _is_in_blocks(codes):  # one after the other in time, they are phases of one series
-        is_balanced = np.ptp(np.bincount(codes)) == 0
-        return times is None and has_unit_name and bool(is_balanced)
-    turns = np.diff(codes) != 0
-    if not _take_turns(codes):
-        return False
-
-    ratios = _move_ratios(codes, values, turns)
-    seconds = _as_numbers(times)
-    if seconds is not None and not _is_regular(seconds):
-        has_rhythm = all(_is_regular(seconds[codes == code]) for code in np.argsort(np.bincount(codes))[-2:])
-        return has_rhythm or bool((ratios < _DIFFER).any())
-
-    # One row for each step of time is what a single series looks like, so the evidence must be stronger.
-    if turns.mean() < 1 / 3 or (_follows_the_calendar(codes, times) and not has_unit_name):
-        return False
     n_units = codes.max() + 1
-    rotates = np.mean(codes[n_units:] == codes[:-n_units]) > 0.9
-    limit = _DIFFER_CLEARLY if has_unit_name or rotates else _FAR_APART
-    return bool(np.mean(ratios < limit) >= 0.5)
+    if _is_in_blocks(codes):  # one after the other in time, or only two, they may be phases of one series
+        is_balanced = np.ptp(np.bincount(codes)) == 0
+        return bool(times is None and has_unit_name and is_balanced and n_units > 2)
+
+    ratios = _move_ratios(codes, values, np.diff(codes) != 0)
+    seconds = _as_numbers(times)
+    is_uneven = seconds is not None and not _is_regular(seconds)
+    has_rhythm = is_uneven and _each_has_a_rhythm(codes, seconds)
+    if has_unit_name:
+        return has_rhythm or bool(np.mean(ratios < (_DIFFER if is_uneven else _DIFFER_CLEARLY)) >= 0.5)
+
+    # Without such a name it may as well be a state or a grade, so the evidence must be stronger.
+    if _follows_the_calendar(codes, times):
+        return False
+    if has_rhythm:
+        return bool((ratios < _DIFFER).any())
+    rotates = np.mean(codes[n_units:] == codes[:-n_units]) > 0.9 and np.mean(np.diff(codes) != 0) > 0.9
+    return bool((is_uneven or rotates) and (ratios < _FAR_APART).all())
 
 
-def _take_turns(codes: Integers) -> bool:
-    """Whether some value keeps coming back for a row or two. A state lasts longer."""
-    starts = np.flatnonzero(np.diff(codes, prepend=-1))
-    runs = pd.Series(np.diff(starts, append=len(codes))).groupby(codes[starts])
-    return bool(((runs.median() <= 2) & (runs.size() >= _FEWEST_ROWS_OF_A_UNIT)).any())
+def _each_has_a_rhythm(codes: Integers, times: Any) -> bool:
+    """Whether the two commonest values each come at regular intervals."""
+    return all(_is_regular(times[codes == code]) for code in np.argsort(np.bincount(codes))[-2:])
 
 
 def _move_ratios(codes: Integers, values: Floats, turns: Any) -> Floats:

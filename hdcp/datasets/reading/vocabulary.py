@@ -14,7 +14,7 @@ CALENDAR = {
     "quarter": ("quarter|quartal|qtr", "[Qq]?[1-4]"),
     "month": ("month|monat|mois|mes|mese|maand|mnth|mon|mo|mm", r"0?[1-9]|1[0-2]|[^\W\d]{3,}\.?"),
     "day": ("day( of month)?|tag|jour|d[ií]a|giorno|dag|dd|dy|da", r"0?[1-9]|[12]\d|3[01]"),
-    "week": ("week( ?of ?year)?|woche", r"[0-5]?\d"),
+    "week": ("week( ?of ?year)?|woche|kw|wk|semaine|semana", r"[0-5]?\d"),
     "weekday": ("weekday|day ?of ?week|dow|wday", "[0-7]"),
     "hour": ("hour( of day| utc)?|stunde|heure|h?ora|hr|hh", r"[01]?\d|2[0-4]"),
     "minute": ("minute|min|mn|mi|mm", r"[0-5]?\d"),
@@ -28,10 +28,12 @@ _TIME = (
 )
 KEY_NAMES = r"name|series|variable|ticker|symbol|id|code|key|permno|\w+ (id|code)|sensor|station"
 UNIT_NAMES = (
-    rf"({KEY_NAMES}|unit|site|device|machine|subject|patient|store|shop|region|country|city|location|channel)"
-    r"( ?(id|name|code))?"
+    r"(name|series|variable|ticker|symbol|id|key|sensor|station|unit|site|device|machine|subject|patient|store"
+    r"|shop|region|country|city|location|channel|probe|mote|node|meter|logger|tag|well|host|topic|metric|parameter)"
+    r"( ?(id|name|code|no))?|\w+ id"
 )
 CHROMOSOME = "chr|chrom|chromosome|contig|scaffold|seqnames?"
+CHROMOSOME_WORDS = r"(?i:chr)\w+"
 CALENDAR_WORDS = (
     r"(?i:(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|week(day|end)|spring|summer|autumn|fall|winter"
     r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|tember|ober|ember)?|q[1-4])"

@@ -96,7 +96,7 @@ def test_a_numeric_code_for_missing(saved):
         ("a,b\n" + "1,2\n" * 300 + "1,oops\n" + "1,2\n" * 300, "Row 302, column 'b'"),
         ("a,b\n" + "1,2\n\n" * 300 + "1,oops\n1,2\n", "Row 602, column 'b'"),
         ("a,b\n1,2\n3,12O\n4,5\n", "Row 3, column 'b' holds '12O'"),
-        ("a,b\n1,2\n3,T\n4,M\n5,1\n", "--na-values T M "),
+        ("a,b\n1,2\n3,S\n4,M\n5,1\n", "--na-values S M "),
         ("n,2020-01-01,2020-02-30,2020-03-01\na,1,2,4\n", "header of column 3 holds '2020-02-30'"),
         ("a,b\n1,2\n3,inf\n4,5\n", "Row 3, column 'b' .* not finite"),
         ("a;b\n1,5;2\n2,5;3\n3.5;4\n", "Row 4, column 'a' .* decimal mark ','"),
