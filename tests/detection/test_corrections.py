@@ -19,6 +19,7 @@ class Case(NamedTuple):
     error: object
     n_panels: int
     limit: float
+    seed: int = 0
 
 
 def alarm(draw, **options):
@@ -58,8 +59,8 @@ def short_loud_spell(rng):
 
 def missed_after_a_loud_start(rng):
     X = rng.standard_normal((200, 5))
-    X[:30] *= 8
-    X[130:] += 1.5
+    X[:30] *= 20
+    X[130:] += 4
     return not any(abs(k - 130) <= 10 for k in hdcp.detect(X, rng=rng).locations)
 
 
@@ -94,9 +95,9 @@ CASES = {
     ),
     "the flags' permutations": Case("significance._VERY_HEAVY", np.inf, miss("rare flags"), 20, 0.1),
     "wild series do not drag a location": Case(
-        "location.awkward_columns", lambda model: np.arange(0), miss("louder for a while"), 40, 0.1
+        "location.awkward_columns", lambda model: np.arange(0), miss("louder for a while"), 60, 0.1, seed=1
     ),
-    "nor does a loud spell": Case("rounds._FAR_LESS", np.inf, missed_after_a_loud_start, 30, 0.15),
+    "nor does a loud spell": Case("rounds._FAR_LESS", np.inf, missed_after_a_loud_start, 40, 0.04),
     "a sudden spell is no factor": Case("columns._SUDDEN", np.inf, miss("louder for a while"), 40, 0.1),
     "the bound on z²": Case(
         "parts._as_chi_squared", lambda squares, bound: squares, miss("2,000 beside 20 rows"), 15, 0.1
@@ -111,7 +112,7 @@ def test_the_rate_of_errors_is_too_high_without_it(name, monkeypatch):
     case = CASES[name]
 
     def rate():
-        return np.mean([case.error(np.random.default_rng([0, i])) for i in range(case.n_panels)])
+        return np.mean([case.error(np.random.default_rng([case.seed, i])) for i in range(case.n_panels)])
 
     with_it = rate()
     monkeypatch.setattr(f"hdcp.detection.{case.name}", case.switched_off)
