@@ -16,15 +16,22 @@ _COLUMNS_OF_EVERY_VERSION = 7
 
 def earlier_notebooks(folder: OutputFolder, rerun: Collection[str]) -> dict[str, NotebookNode]:
     """By name, those not in `rerun`. One may have been saved again, as long as it holds the same claims."""
-    recorded = _recorded_claims(folder.root / "claims.csv")
+    table = folder.root / "claims.csv"
+    recorded = _rows_by_notebook(table.read_bytes()) if table.exists() else {}
     names = [Path(name).stem for name in folder.listed() if name.startswith("notebooks/")]
+    only_the_report_is_left = not table.exists() and (folder.root / "REPLICATION.md").exists()
     found = {}
     for name in names:
         if name in rerun:
             continue
         path = folder.root / "notebooks" / f"{name}.ipynb"
         notebook = _read_if_possible(path)
-        if name in recorded and (notebook is None or _claims_of(name, notebook) != recorded[name]):
+        held = [] if notebook is None else _claims_of(name, notebook)
+        if name in recorded:
+            is_lost = held != recorded[name]
+        else:
+            is_lost = only_the_report_is_left and not held and f"notebooks/{path.name}" not in folder.owned()
+        if is_lost:
             raise ValueError(
                 f"{path} is missing, or no longer holds the claims that are in the report, so they would be "
                 f"lost. Move it out of the folder and add {name[:2]} to --only, or choose another --out."
@@ -39,10 +46,6 @@ def _read_if_possible(path: Path) -> NotebookNode | None:
         return notebooks.read(path)
     except (OSError, ValueError, AttributeError, nbformat.ValidationError):
         return None
-
-
-def _recorded_claims(path: Path) -> dict[str, list[list[str]]]:
-    return _rows_by_notebook(path.read_bytes()) if path.exists() else {}
 
 
 def _claims_of(name: str, notebook: NotebookNode) -> list[list[str]]:

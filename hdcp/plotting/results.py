@@ -60,7 +60,15 @@ def plot_segmentation(
         ax.axvline((times[k - 1] + times[k]) / 2, color=colour, linestyle=":", lw=2.5) for k in doubtful
     ]
     if dotted:
-        ax.legend(dotted[:1], ["Doubtful shift"], loc="lower left", frameon=True, fontsize="small")
+        ax.legend(
+            dotted[:1],
+            ["Doubtful shift"],
+            loc="upper left",
+            bbox_to_anchor=(0, 0),
+            borderaxespad=2.5,  # below the tick labels, where it covers no data
+            frameon=False,
+            fontsize="small",
+        )
     if "ci_low" in changes:
         # Above the axes, where the intervals hide no data; staggered, so that neighbours stay apart.
         heights = 1.012 + 0.016 * (np.arange(len(locations)) % 2)

@@ -86,6 +86,8 @@ def _check_kind(name: str, value: object, declaration: tuple[Any, ...]) -> None:
     elif isinstance(default, str):
         check_choice(name, value, declaration)
     elif isinstance(default, list):
+        if isinstance(value, str):
+            raise ValueError(f'{name} must be a list, not text. Give papermill -y "{name}: {default}".')
         if not (isinstance(value, list) and value):
             raise ValueError(f"{name} must be a list of numbers, such as {default}; got {value!r}.")
         for entry in value:

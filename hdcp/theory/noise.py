@@ -339,10 +339,11 @@ class Noise:
             If ``v`` has another shape or is not finite.
         """
         rows = np.asarray(v, dtype=float)
-        if rows.shape[-1:] != (self.d,) or not np.isfinite(rows).all():
-            raise ValueError(
-                f"{name} must hold {self.d} finite numbers, one per series; got shape {rows.shape}."
-            )
+        wanted = f"{name} must hold {self.d} finite numbers, one per series"
+        if rows.shape[-1:] != (self.d,):
+            raise ValueError(f"{wanted}; got shape {rows.shape}.")
+        if not np.isfinite(rows).all():
+            raise ValueError(f"{wanted}; it has NaN or infinity.")
         return rows
 
     @cached_property

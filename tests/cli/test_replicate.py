@@ -123,6 +123,14 @@ def test_claims_that_would_be_lost_stop_the_run_and_the_advice_works(source, out
     assert snapshot(out) == snapshot(first_run)
 
 
+def test_claims_that_only_the_report_holds_are_kept_but_an_emptied_folder_is_free(source, out):
+    (out / "claims.csv").unlink()
+    (out / "notebooks/01_one.ipynb").unlink()
+    assert replicate("--only", "02") == 2
+    (out / "REPLICATION.md").unlink()
+    assert replicate("--only", "02") == 0
+
+
 def test_a_kernel_that_dies_at_start_up_is_quoted_once(source, tmp_path, monkeypatch, capfd):
     (tmp_path / "broken").mkdir()
     (tmp_path / "broken/ipykernel_launcher.py").write_text("raise ImportError('libzmq is too old')")
