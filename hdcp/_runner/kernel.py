@@ -43,7 +43,7 @@ class Kernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        command = [sys.executable, "-m", "hdcp._runner.launcher", "-f", "{connection_file}"]
         return KernelSpec(argv=command, language="python")
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]

@@ -1,5 +1,7 @@
 """A faster np.cumsum. There is no statistics here; a first reading can skip it."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from hdcp.core.types import Floats
@@ -30,5 +32,5 @@ def accumulate(X: Floats) -> Floats:
 
 
 def _add_rows(X: Floats) -> None:
-    for t in range(1, X.shape[-2]):
-        X[..., t, :] += X[..., t - 1, :]
+    for previous, row in pairwise(X.swapaxes(0, -2)):
+        row += previous

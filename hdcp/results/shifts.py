@@ -21,7 +21,9 @@ def segment_levels(data: pd.DataFrame, locations: list[int], season: int | None)
 
 def discoveries(scores: Floats, degrees_of_freedom: int) -> Ints:
     """The positions that Benjamini and Hochberg's rule picks from two-sided t scores, largest first."""
-    order = largest_first(np.abs(scores))
-    pvalues = 2 * stdtr(max(degrees_of_freedom, 1), -np.abs(scores[order]))
+    sizes = np.abs(scores)
+    pvalues = 2 * stdtr(max(degrees_of_freedom, 1), -np.sort(sizes)[::-1])
     passing = np.flatnonzero(pvalues <= FALSE_DISCOVERY_RATE * np.arange(1, len(scores) + 1) / len(scores))
-    return order[: passing[-1] + 1 if len(passing) else 0]
+    if not len(passing):
+        return passing
+    return largest_first(sizes)[: passing[-1] + 1]
