@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 
 COLUMNS = ["location", "last_before", "first_after", "statistic", "pvalue", "start", "stop"]
 _DOUBTFUL_COLUMNS = ["location", "last_before", "first_after", "effect_size"]
+# Stated, so that a table without rows has them too.
+_TYPES = {
+    **dict.fromkeys(["location", "start", "stop", "ci_low", "ci_high"], int),
+    **dict.fromkeys(["statistic", "pvalue", "effect_size"], float),
+    "extrapolated": bool,
+}
 MOST_DOUBTFUL_SHOWN = 6
 DOUBTFUL_MEANS = "they would count if the noise had only a short memory, but slower noise explains them"
 
@@ -153,9 +159,7 @@ def build_segmentation(
     season: int | None = None,
 ) -> Segmentation:
     changes = pd.DataFrame(rows, columns=[*COLUMNS, *extra]).sort_values("location", ignore_index=True)
-    changes = changes.astype(
-        {"location": int, "statistic": float, "pvalue": float, "start": int, "stop": int}
-    )
+    changes = changes.astype({name: kind for name, kind in _TYPES.items() if name in changes})
     changes = _with_labels(changes, panel.index)
     data = panel.stretch(0, len(panel.index))
     return Segmentation(
