@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: help replicate test lab site refresh ranges bench lint browser-test release-test
+.PHONY: help replicate test lab site slides book refresh ranges bench lint browser-test release-test
 
 help:  ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-14s %s\n", $$1, $$2 }'
@@ -20,6 +20,12 @@ lab: $(VENV)/has-lab  ## Open the notebooks in JupyterLab
 site: $(VENV)/has-site  ## Build the course site into build/site
 	rm -rf build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
+
+slides: $(VENV)/has-slides  ## Build each lecture's slides, as HTML and PDF, into build/slides; ONLY="3 4" picks lectures
+	$(BIN)/python -m docs.slides.build $(ONLY)
+
+book: $(VENV)/has-book  ## Build the course as one PDF, build/book/hdcp.pdf
+	$(BIN)/python -m docs.book.build
 
 refresh: $(VENV)/has-core  ## Rewrite notebooks/, figures/ and the reports; ONLY="05 22" runs only those
 	$(BIN)/python -m hdcp._runner.refresh $(ONLY)
