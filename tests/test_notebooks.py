@@ -10,10 +10,12 @@ import pytest
 from hdcp._runner import notebooks, parameters, report
 from hdcp._runner.notebooks import tagged
 from hdcp._runner.refresh import stored_reports
+from hdcp.course.lectures import read_lectures
 from tests.ranges import declared_in
 
 ROOT = Path(__file__).parent.parent
 SERIES = sorted((ROOT / "notebooks").glob("*.ipynb"))
+LECTURES = read_lectures(ROOT / "notebooks")
 MACHINE_PATH = re.compile(
     r"(?<![\w./~-])/(home|Users|root|work|tmp|var|opt|usr)/|\b[A-Z]:\\\\?Users|site-packages"
 )
@@ -172,18 +174,27 @@ def test_the_readme_repeats_the_reports_count():
     assert headline.rstrip(".") in " ".join(readme.replace("*", "").split())
 
 
-def test_the_syllabus_the_map_and_the_site_list_the_series_in_one_order():
-    def numbers(text):
-        return list(dict.fromkeys(re.findall(r"[(/](\d\d)_\w+", text)))
+def linked_notebooks(markdown):
+    return re.findall(r"[(/](\d\d_\w+\.ipynb)", markdown)
 
-    syllabus, site = (
-        numbers((ROOT / f"docs/{page}.md").read_text("utf-8")) for page in ("syllabus", "index")
-    )
-    (series_map,) = (
-        cell.source for cell in notebooks.read(SERIES[0]).cells if "| Notebooks |" in cell.source
-    )
-    assert syllabus == site == ["00", *numbers(series_map[series_map.index("| Notebooks |") :])]
-    assert sorted(site) == [path.name[:2] for path in SERIES]
+
+def test_the_syllabus_has_the_lectures_with_their_titles_and_notebooks():
+    syllabus = (ROOT / "docs/syllabus.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| (\d+)\. (.+?) \| (.+?) \|", syllabus)
+    assert [(int(number), title, linked_notebooks(links)) for number, title, links in rows] == [
+        (lecture.number, lecture.title, [path.name for path in lecture.notebooks]) for lecture in LECTURES
+    ]
+
+
+def test_the_map_in_the_first_notebook_has_the_lectures_with_their_notebooks():
+    """It gives each lecture a question in place of its title, and does not link to itself."""
+    start = SERIES[0]
+    (series_map,) = (cell.source for cell in notebooks.read(start).cells if "| Notebooks |" in cell.source)
+    rows = re.findall(r"(?m)^\| (\d+) \| .+? \| (.+) \|$", series_map)
+    assert LECTURES[0].notebooks[0] == start
+    assert [(int(number), linked_notebooks(links)) for number, links in rows] == [
+        (lecture.number, [path.name for path in lecture.notebooks if path != start]) for lecture in LECTURES
+    ]
 
 
 def test_each_lecture_has_the_problem_that_the_syllabus_names():

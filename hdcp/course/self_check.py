@@ -32,7 +32,9 @@ def seal(expected: ArrayLike) -> str:
     return _SEAL + base64.b64encode(zlib.compress(text.encode())).decode()
 
 
-def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = None, hint: str = "") -> None:
+def check(
+    answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = None, hint: str = "", name: str = ""
+) -> None:
     """Print "Correct", "Not answered yet" or what is off. A wrong answer never raises.
 
     Parameters
@@ -45,6 +47,8 @@ def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = 
         The largest absolute error accepted. By default only round-off: a millionth of the expected size.
     hint : str
         Printed after a wrong answer.
+    name : str
+        Printed first, to say which answer is meant. The student's copy fills in the variable's name.
 
     Examples
     --------
@@ -53,6 +57,8 @@ def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = 
     >>> check([2, 4, 6], [1, 2, 3], hint="Divide by the number of rows.")
     Not yet: your answer is 2 times the expected one.
     Hint: Divide by the number of rows.
+    >>> check(None, 12, name="needed")
+    needed: Not answered yet
     """
     sealed = isinstance(expected, str) and expected.startswith(_SEAL)
     if sealed:
@@ -66,11 +72,12 @@ def check(answer: object, expected: ArrayLike, *, tolerance: ArrayLike | None = 
     if not (slack >= 0).all():
         raise ValueError(f"tolerance must be 0 or more; got {tolerance!r}.")
     if answer is None or answer is Ellipsis:
-        print("Not answered yet")
+        verdict = "Not answered yet"
     elif fault := _fault(answer, target, slack, sealed):
-        print(f"Not yet: {fault}." + (f"\nHint: {hint}" if hint else ""))
+        verdict = f"Not yet: {fault}." + (f"\nHint: {hint}" if hint else "")
     else:
-        print("Correct")
+        verdict = "Correct"
+    print(f"{name}: {verdict}" if name else verdict)
 
 
 def _fault(answer: object, target: NDArray[np.float64], slack: NDArray[np.float64], sealed: bool) -> str:

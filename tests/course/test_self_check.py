@@ -37,6 +37,19 @@ def test_says_what_is_off(capsys, answer, expected, tolerance, message):
     assert ("Hint: Centre first." in printed) == (message not in ("Correct", "Not answered yet"))
 
 
+@pytest.mark.parametrize(
+    ("answer", "printed"),
+    [
+        (None, "rows: Not answered yet\n"),
+        (4, "rows: Correct\n"),
+        (5, "rows: Not yet: 5 is too high.\nHint: Count.\n"),
+    ],
+)
+def test_the_name_comes_first(answer, printed, capsys):
+    check(answer, seal(4), hint="Count.", name="rows")
+    assert capsys.readouterr().out == printed
+
+
 def test_a_faulty_exercise_is_refused():
     with pytest.raises(ValueError, match="expected must be finite"):
         check(1, np.nan)
