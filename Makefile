@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: help replicate test lab site slides book refresh ranges bench lint browser-test release-test
+.PHONY: help replicate test lab site slides book refresh ranges bench lint browser-test grading-test release-test
 
 help:  ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-14s %s\n", $$1, $$2 }'
@@ -17,9 +17,10 @@ test: $(VENV)/has-test  ## Run the tests, the documentation's examples and nbval
 lab: $(VENV)/has-lab  ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(ARGS)
 
-site: $(VENV)/has-site  ## Build the course site into build/site
+site: $(VENV)/has-site slides book  ## Build the course site, with the slides and the book, into build/site
 	rm -rf build/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
+	cp -R build/slides build/book/hdcp.pdf build/site
 
 slides: $(VENV)/has-slides  ## Build each lecture's slides, as HTML and PDF, into build/slides; ONLY="3 4" picks lectures
 	$(BIN)/python -m docs.slides.build $(ONLY)
@@ -44,8 +45,11 @@ lint: $(VENV)/has-dev  ## Check style, types, the direction of imports and the w
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	$(BIN)/zizmor --offline --quiet .github/workflows
 
-browser-test: $(VENV)/has-dev site  ## Check the site and JupyterLab in Chromium
+browser-test: $(VENV)/has-dev site  ## Check the site, the slides and JupyterLab in Chromium
 	$(BIN)/python -m pytest -q tests/browser $(ARGS)
+
+grading-test: $(VENV)/has-test $(VENV)/has-grading  ## Release, collect and mark assignments with nbgrader
+	$(BIN)/python -m pytest -q tests/grading $(ARGS)
 
 release-test: $(VENV)/has-test  ## Check that programs, notebooks and outputs of earlier releases still work
 	$(BIN)/python -m pytest -q tests/released $(ARGS)

@@ -6,8 +6,8 @@ from typing import Literal
 _PACKAGE = Path(__file__).resolve().parent
 
 
-def bundled(name: Literal["data", "notebooks"]) -> Path:
-    """Return the folder of the embedded data sets or of the notebooks."""
+def bundled(name: Literal["assignments", "data", "notebooks"]) -> Path:
+    """Return the folder of the embedded data sets, of the notebooks or of the assignments."""
     for folder in (_PACKAGE / "_bundled" / name, _PACKAGE.parent / name):
         if folder.is_dir():
             return folder

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from hdcp import __version__
-from hdcp.cli import course, data_arguments, download, replicate
+from hdcp.cli import assignments, course, data_arguments, download, replicate
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="hdcp", description="Change point tests for high-dimensional data.")
     parser.add_argument("--version", action="version", version=f"hdcp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (data_arguments, replicate, course, download):
+    for module in (data_arguments, replicate, course, assignments, download):
         module.register(commands)
     args = parser.parse_args(argv)
     try:
