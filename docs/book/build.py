@@ -4,6 +4,7 @@
 Pandoc converts the Markdown to Typst with the help of `filter.lua`, and `layout.typ` sets the pages.
 """
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -15,10 +16,13 @@ from docs.book.manuscript import write_manuscript
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
+_DISPLAY = re.compile(r"\$\$.+?\$\$", re.DOTALL)
 
 
 def to_typst(markdown: str) -> str:
     """Convert Markdown as GitHub reads it. Maths that pandoc does not know is an error."""
+    # A line of a formula that begins with a plus sign would start a list.
+    markdown = _DISPLAY.sub(lambda formula: formula[0].replace("\n", " "), markdown)
     command = [
         pypandoc.get_pandoc_path(),
         "--from=gfm+smart+raw_attribute+attributes-emoji-autolink_bare_uris-gfm_auto_identifiers",

@@ -28,6 +28,7 @@ local function convert_math(kind, latex)
   code = code:gsub("bar%.v%.double", "parallel")
   code = code:gsub("parallel", ' class("normal", bar.v.double)')
   code = code:gsub("\\|", ' class("normal", bar.v)')
+  code = code:gsub('upright%((".-")%)', ' class("normal", upright(%1))') -- \text adds no space of its own
   if kind == "InlineMath" then
     code = code:gsub("^%$ ", "$") -- in Typst a space after the dollar starts a display
   end
@@ -41,6 +42,12 @@ function Math(math)
     return typst(('#from-paper("%s", %s)'):format(tag, code))
   end
   return typst(code)
+end
+
+function Str(word)
+  if word.text:find("%$%D") or word.text:find("\\%a") then
+    error("The maths at " .. word.text .. " would be printed as text. Check its dollar signs.")
+  end
 end
 
 -- Paper has no links, so we name the page or the file.
@@ -82,9 +89,24 @@ function Table(element)
   return wrap("text-table", element)
 end
 
+-- A DataFrame's index is aligned left, and a heading of several columns is centred.
+local function align(frame)
+  for column = 1, frame.bodies[1].row_head_columns do
+    frame.colspecs[column][1] = "AlignLeft"
+  end
+  for _, row in ipairs(frame.head.rows) do
+    for _, cell in ipairs(row.cells) do
+      if cell.col_span > 1 then
+        cell.alignment = "AlignCenter"
+      end
+    end
+  end
+  return frame
+end
+
 function CodeBlock(block)
   if block.classes:includes("dataframe") then
     local html = block.text:match("<table.*</table>") or error("The book prints no HTML output but tables.")
-    return wrap("data-table", pandoc.read(html, "html").blocks[1])
+    return wrap("data-table", align(pandoc.read(html, "html").blocks[1]))
   end
 end

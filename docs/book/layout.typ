@@ -50,9 +50,11 @@
 
 #let contents() = {
   unnumbered("contents")[Contents]
-  show outline.entry.where(level: 1): set block(above: 1.3em, sticky: true)
+  show outline.entry.where(level: 1): set block(above: 1em, sticky: true)
   show outline.entry.where(level: 1): set outline.entry(fill: none)
   show outline.entry.where(level: 1): strong
+  set text(size: 10pt)
+  set par(leading: 0.55em)
   context outline(title: none, depth: 2, indent: 1.2em, target: selector(heading).after(here()))
 }
 
@@ -174,7 +176,7 @@
 
 #let book(body) = {
   set document(title: title, author: "The hdcp developers")
-  set page(paper: "a4", margin: (x: 21mm, y: 25mm), numbering: "1", header: running-head())
+  set page(paper: "a4", margin: (x: 21mm, y: 23mm), numbering: "1", header: running-head())
   set text(font: ("New Computer Modern", "Libertinus Serif", "New Computer Modern Math"), size: 11pt)
   set text(lang: "en", region: "GB")
   set par(justify: true, leading: 0.62em, spacing: 1.05em)

@@ -1,7 +1,7 @@
 """Choose the code that the book prints: no set-up, and nothing that only draws.
 
-We judge each top-level statement, from the end of the notebook backwards. So when we come to one, we know which
-names the printed code after it reads, and a statement that gives such a name its value is printed too.
+We judge each top-level statement, from the end of the notebook backwards. So when we come to one, we know
+which names the printed code after it reads. A statement that gives such a name its value is printed too.
 """
 
 import ast
@@ -63,7 +63,7 @@ def _lesson(statements: list[_Statement], functions: set[str], discussed: set[st
     if simulations or any(isinstance(each.node, ast.FunctionDef) for each in others):
         return others + simulations
 
-    # The cell only shows results. What it neither prints nor discusses is for the picture: grids, styles, titles.
+    # The cell only shows results. Unless it is printed or discussed, a value here is for the picture.
     return [each for each in others if isinstance(each.node, ast.Expr) or _written(each.node) & discussed]
 
 

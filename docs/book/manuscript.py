@@ -15,13 +15,13 @@ from docs.pictures import Picture, picture_of
 from hdcp.course.lectures import read_lectures
 
 _ONLY_FOR_THE_SCREEN = re.compile(
-    r"^Next: \[.*"
+    r"^Next: .*"
     r"|^[^\n]*the cell after it tells you whether you are right\."
     r"|</?details>|<summary>Solution</summary>",
     re.MULTILINE | re.DOTALL,
 )
 _EXERCISE = re.compile(r"\*\*(?P<title>.+?)\*\*\s*(?P<question>.*)", re.DOTALL)
-_PAPERS_FIGURE = re.compile(r"figure_(\d)_(\d)")
+_PAPERS_FIGURE = re.compile(r'save_figure\(\w+, "figure_(\d)_(\d)"')
 
 
 @dataclass
@@ -91,15 +91,15 @@ def _code_cell(cell: NotebookNode, code: str, picture_file: Path) -> list[str]:
         elif "image/png" not in data:
             blocks.append(_fenced("output", output.get("text") or data["text/plain"]))
     if picture := picture_of(cell):
-        blocks.append(_figure(picture, picture_file))
+        blocks.append(_figure(picture, cell.source, picture_file))
     return blocks
 
 
-def _figure(picture: Picture, file: Path) -> str:
+def _figure(picture: Picture, code: str, file: Path) -> str:
     file.write_bytes(picture.png)
     (pixels,) = struct.unpack(">I", picture.png[16:20])  # the width, from the PNG's header
     caption = picture.alt
-    if number := _PAPERS_FIGURE.fullmatch(picture.name):
+    if number := _PAPERS_FIGURE.search(code):
         caption += f" This is our version of the paper's Figure {number[1]}.{number[2]}."
     return _typst(f"#picture({_quoted(file.name)}, {pixels}, {_quoted(caption)})")
 

@@ -12,6 +12,15 @@ def test_unknown_maths_stops_the_build():
         to_typst(r"Take $\nosuchcommand{x}$.")
 
 
+def test_maths_that_would_print_as_text_stops_the_build():
+    with pytest.raises(ValueError, match="dollar signs"):
+        to_typst(r"Take $\alpha as the level.")
+
+
+def test_a_plus_sign_may_begin_a_line_of_a_formula():
+    assert to_typst("$$a\n+ b$$").strip() == "$ a + b $"
+
+
 def test_html_stops_the_build():
     with pytest.raises(ValueError, match="<sub>"):
         to_typst("Take x<sub>1</sub>.")
