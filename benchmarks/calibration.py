@@ -121,12 +121,12 @@ def coverage() -> pd.DataFrame:
         ("independent", 1, 1.4),
         ("independent", D, 2.2),
         ("factor", 10, 2.2),
-        ("t3", 10, 1.7),
+        ("heavy tails", 10, 1.7),
         ("AR(1)", 10, 3.55),
     ]
 
     def outcome(kind: str, n_moving: int, norm: float, rng: np.random.Generator) -> tuple[float, float]:
-        X = noise(rng, T, D, kind)
+        X = noise(rng, T, D, kind, drawn=True)
         (true,) = add_changes(rng, X, 1, n_moving, norm)
         changes = hdcp.detect(X).changes
         if changes.empty:

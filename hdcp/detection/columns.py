@@ -1,5 +1,7 @@
 """From series to columns: the series net of their factors, the factor scores, and any projections."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
@@ -18,7 +20,8 @@ from hdcp.detection.volatility import VOLATILITY_ROWS
 # Noise with less than this share of its series' variance is taken for rounding.
 _SMALLEST_SHARE = 1e-18
 # Gaps and factors are fitted in turn, and each turn leaves about the missing share of the loadings' error.
-_IMPUTATION_STEPS = 4
+# The first turns fill with few factors: a pattern of gaps looks like a further one, which would feed itself.
+_FACTORS_BY_TURN = (1, 1, 2, 4, None, None)
 _SUDDEN = 5  # a ratio of volatilities that even noise and GARCH noise in several series do not reach
 _FEWEST_FOR_A_ROW_SIZE = 8  # series, which give it to within a quarter
 _SPARE_DOF = 4  # for the loadings of that many factors
@@ -55,17 +58,33 @@ def _fit_around_gaps(
     residuals = segment_residuals(values, locations)
     correlation = lag_one_correlation(residuals, data.serial)
     filled = bridge_gaps(residuals, correlation)
-    for _ in range(_IMPUTATION_STEPS):
+    for most in _FACTORS_BY_TURN:
         factors = _fit_factors(data, filled, locations)
+        factors = FactorModel(factors.scale, factors.directions[:, :most], factors.strengths[:most])
         common = segment_residuals(common_part(residuals, factors), locations)
         # A series that starts late has seen only part of the factor, so its mean is taken net of it.
         own = segment_residuals(values - common, locations)
         residuals = common + own
         filled = common + bridge_gaps(own, correlation)
-    # A series with no value in a segment keeps its level from a neighbouring one.
-    segments = np.searchsorted(locations, np.arange(data.T), "right")
-    levels = pd.DataFrame(values - residuals).groupby(segments).transform("first")
-    return factors, filled + levels.ffill().bfill().to_numpy(), common
+    levels = _segment_levels(values - residuals, factors, locations)
+    return factors, filled + np.repeat(levels, segment_lengths(locations, data.T), axis=0), common
+
+
+def _segment_levels(means: Floats, factors: FactorModel, locations: list[int]) -> Floats:
+    """A row for each segment. A series with no value in one gets its level from a neighbouring segment."""
+    segments = np.searchsorted(locations, np.arange(len(means)), "right")
+    levels: Floats = pd.DataFrame(means).groupby(segments).first().to_numpy(copy=True)
+    for neighbour, level in [*pairwise(levels), *pairwise(levels[::-1])]:
+        unseen = np.isnan(level)
+        if unseen.any():
+            level[unseen] = _carried_over(neighbour, level, factors)[unseen]
+    return levels
+
+
+def _carried_over(neighbour: Floats, level: Floats, factors: FactorModel) -> Floats:
+    """The absent series move with the factors, or the others would seem to move against them."""
+    move = (level - neighbour)[None]
+    return np.asarray(neighbour + common_part(move, factors)[0])
 
 
 def common_part(residuals: Floats, factors: FactorModel) -> Floats:

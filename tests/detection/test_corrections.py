@@ -68,6 +68,12 @@ def flags(rng):
     return noise(rng, 200, 10, "rare flags", drawn=True)
 
 
+def ragged_starts(rng):
+    X = rng.standard_normal((200, 20)) + 2 * rng.standard_normal((200, 1))
+    starts = np.append(0, rng.integers(0, 150, 19))
+    return np.where(np.arange(200)[:, None] < starts, np.nan, X)
+
+
 CASES = {
     "a line of random slope": Case(
         "steps._net_of_line", lambda sums, rise: (sums.sx, sums.ss), alarm(trends), 20, 0.1
@@ -86,6 +92,16 @@ CASES = {
         alarm(lambda rng: rng.normal(size=(104, 30)), season=52),
         20,
         0.1,
+    ),
+    "a pattern of gaps is no factor": Case(
+        "columns._FACTORS_BY_TURN", [None] * 4, alarm(ragged_starts, nan_policy="omit"), 50, 0.05
+    ),
+    "absent series follow the factor": Case(
+        "columns._carried_over",
+        lambda neighbour, *_: neighbour,
+        alarm(ragged_starts, nan_policy="omit"),
+        50,
+        0.05,
     ),
     "the loudness of segments": Case("noise_model._OFTEN_UNEVEN", 2, alarm(short_loud_spell), 30, 0.15),
     "leakage": Case("spectra._LEAKAGE", 0, alarm(short_ar1), 80, 0.08),
