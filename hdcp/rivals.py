@@ -13,7 +13,7 @@ from hdcp._input.sample import Sample
 from hdcp._segments import standardised_cusum
 from hdcp.beyond.permutation import by_permutation
 from hdcp.core.cusum import cusum_of_centred
-from hdcp.core.ties import first_maximiser
+from hdcp.core.ties import TIE_TOLERANCE, first_maximiser
 from hdcp.core.types import Floats, Seed
 from hdcp.results.test import ChangeTestResult, build_result
 
@@ -227,7 +227,7 @@ def _double_cusum_path(scaled: Floats, phi: float, trim: int) -> Floats:
 def _inspect_path(scaled: Floats, threshold: float) -> Floats:
     contrasts = _contrasts(scaled)
     sizes = np.abs(contrasts)
-    level = np.minimum(threshold, sizes.max(axis=(-2, -1), keepdims=True) * (1 - 1e-10))
+    level = np.minimum(threshold, sizes.max(axis=(-2, -1), keepdims=True) * (1 - TIE_TOLERANCE))
     direction = _leading_direction(np.copysign(np.maximum(sizes - level, 0), contrasts))
     return np.asarray(np.abs(contrasts @ direction)[..., 0])
 

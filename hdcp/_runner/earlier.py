@@ -20,6 +20,7 @@ def earlier_notebooks(folder: OutputFolder, rerun: Collection[str]) -> dict[str,
     recorded = _rows_by_notebook(table.read_bytes()) if table.exists() else {}
     names = [Path(name).stem for name in folder.listed() if name.startswith("notebooks/")]
     only_the_report_is_left = not table.exists() and (folder.root / "REPLICATION.md").exists()
+    unedited = folder.owned()
     found = {}
     for name in names:
         if name in rerun:
@@ -30,7 +31,7 @@ def earlier_notebooks(folder: OutputFolder, rerun: Collection[str]) -> dict[str,
         if name in recorded:
             is_lost = held != recorded[name]
         else:
-            is_lost = only_the_report_is_left and not held and f"notebooks/{path.name}" not in folder.owned()
+            is_lost = only_the_report_is_left and not held and f"notebooks/{path.name}" not in unedited
         if is_lost:
             raise ValueError(
                 f"{path} is missing, or no longer holds the claims that are in the report, so they would be "

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -15,6 +16,8 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
         description="Run the notebooks and write notebooks/, figures/, claims.csv and the reports.",
         epilog="The exit code is 1 if a notebook or a claim failed.",
     )
+    # argparse knows -0.001 for a number, but before Python 3.14 it takes -1e-3 for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     add = parser.add_argument
     add("--out", type=Path, default=Path("build/replication"), metavar="DIR", help="default: %(default)s")
     add("--only", nargs="+", action="extend", default=[], metavar="NN", help="notebooks, by number or name")

@@ -44,15 +44,22 @@ def long_table_keys(columns: list[Column], times: Any, reader: ColumnReader) -> 
     if len(groups) <= _ROWS_PER_TIME * (groups.max() + 1):
         return []
     labels = label_columns(columns, reader)
-    fewest_rows = dict.fromkeys(labels, 2) or dict.fromkeys(columns[:1] if len(columns) == 2 else [], 4)
-    candidates = [c for c, rows in fewest_rows.items() if rows * (len(pc.unique(c.cells)) - 1) < len(groups)]
+    rows_per_name = 2
+    if not labels and len(columns) == 2:  # the first may hold numbers that are names
+        labels = columns[:1]
+        rows_per_name = 4
+    candidates = [column for column in labels if rows_per_name * (_n_distinct(column) - 1) < len(groups)]
     return tell_apart(candidates, groups, _ROWS_PER_TIME) or _numbered_units(columns, groups)
+
+
+def _n_distinct(column: Column) -> int:
+    return len(pc.unique(column.cells))
 
 
 def _numbered_units(columns: list[Column], groups: Integers) -> list[Column]:
     """A column of a few whole numbers, of which no time has one twice."""
     for column in columns[:-1][:_MOST_EXAMINED]:
-        n_units = len(pc.unique(column.cells))
+        n_units = _n_distinct(column)
         is_few = n_units <= 2 * np.bincount(groups).max() and 4 * n_units <= len(groups)
         if is_few and column.mostly(r"\d+", 1) and _subdivide(groups, column).max() + 1 == len(groups):
             return [column]
