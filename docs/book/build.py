@@ -9,7 +9,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pypandoc
+import pypandoc  # type: ignore[import-untyped]
 import typst
 
 from docs.book.manuscript import write_manuscript

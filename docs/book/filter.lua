@@ -28,7 +28,10 @@ local function convert_math(kind, latex)
   code = code:gsub("bar%.v%.double", "parallel")
   code = code:gsub("parallel", ' class("normal", bar.v.double)')
   code = code:gsub("\\|", ' class("normal", bar.v)')
-  code = code:gsub('upright%((".-")%)', ' class("normal", upright(%1))') -- \text adds no space of its own
+  code = code:gsub("#h%(0em%)", "thick") -- pandoc rounds \; down to nothing
+  code = code:gsub(" & ", " & quad ") -- between a case and its condition
+  code = code:gsub('(upright%("[^"]*"%)) ([^(%[$])', "%1%2") -- Typst would print a space beside \text
+  code = code:gsub('([()]) upright%("', '%1upright("')
   if kind == "InlineMath" then
     code = code:gsub("^%$ ", "$") -- in Typst a space after the dollar starts a display
   end
@@ -53,7 +56,9 @@ end
 -- Paper has no links, so we name the page or the file.
 function Link(link)
   local number = link.target:match("(%d%d)_[%w_]+%.ipynb")
-  if number then
+  if number and pandoc.utils.stringify(link.content) == number then
+    return typst(('chapter~%s, p.~#page-of("chapter-%s");'):format(number, number))
+  elseif number then
     return link.content .. { typst((' #on-page("chapter-%s");'):format(number)) }
   elseif link.target:match("^#") then
     return link.content .. { typst((' #on-page("%s");'):format(link.target:sub(2))) }

@@ -23,9 +23,9 @@
 #let opening(above, name) = block(below: 2em, sticky: true, width: 100%, {
   set par(justify: false)
   set text(fill: accent, hyphenate: false)
-  v(12mm)
+  v(6mm)
   block(below: 1.2em, text(size: 12pt, weight: "regular", above))
-  text(size: 20pt, weight: "bold", name)
+  text(size: 18pt, weight: "bold", name)
 })
 
 #let unnumbered(key, name) = {
@@ -50,11 +50,11 @@
 
 #let contents() = {
   unnumbered("contents")[Contents]
-  show outline.entry.where(level: 1): set block(above: 1em, sticky: true)
+  show outline.entry.where(level: 1): set block(above: 0.9em, sticky: true)
   show outline.entry.where(level: 1): set outline.entry(fill: none)
   show outline.entry.where(level: 1): strong
   set text(size: 10pt)
-  set par(leading: 0.55em)
+  set par(leading: 0.48em)
   context outline(title: none, depth: 2, indent: 1.2em, target: selector(heading).after(here()))
 }
 
@@ -117,6 +117,7 @@
   })
 }
 
+// Pictures do not float, because the text says "the figure" and means the one beside it.
 #let picture(file, pixels, description) = figure(
   image(file, width: calc.min(pixels / full-pixels, 1) * 100%, alt: description),
   caption: description,
@@ -136,7 +137,7 @@
 })
 
 #let text-table(body) = block(spacing: 1.3em, centred({
-  set text(size: 9.5pt)
+  set text(size: 9pt)
   set table(inset: (x: 5pt, y: 4pt))
   show table: set align(left)
   ruled(body)
@@ -152,7 +153,9 @@
   }
   let sizes = (9pt, 8.5pt, 8pt)
   let fitting = sizes.find(size => measure(at(size)).width <= page.width)
-  centred(at(if fitting == none { sizes.last() } else { fitting }))
+  if fitting != none { return centred(at(fitting)) }
+  show regex("[a-z]-"): it => it + linebreak()
+  centred(at(sizes.last()))
 }))
 
 // The whole

@@ -18,4 +18,5 @@ def book():
 @pytest.fixture(scope="session")
 def pages(book):
     """The text of each page, by its printed number, with single spaces between the words."""
-    return {number: " ".join(page.extract_text().split()) for number, page in enumerate(book.pages, start=1)}
+    texts = [page.extract_text().replace("\N{WORD JOINER}", "") for page in book.pages]
+    return {number: " ".join(text.split()) for number, text in enumerate(texts, start=1)}

@@ -21,6 +21,10 @@ def test_a_plus_sign_may_begin_a_line_of_a_formula():
     assert to_typst("$$a\n+ b$$").strip() == "$ a + b $"
 
 
+def test_a_thick_space_is_kept():
+    assert to_typst(r"$a \;\le\; b$").count("thick") == 2
+
+
 def test_html_stops_the_build():
     with pytest.raises(ValueError, match="<sub>"):
         to_typst("Take x<sub>1</sub>.")

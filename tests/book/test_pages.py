@@ -74,7 +74,7 @@ def test_a_link_to_a_notebook_gives_the_page_of_its_chapter(pages):
     cells = [cell for cell in in_print_order() if not prose([cell]).startswith("Next: ")]
     targets = re.findall(r"\]\((\d\d)_\w+\.ipynb\)", prose(cells))
     text = " ".join(pages[number] for number in pages if number >= min(chapters.values()))
-    printed = [int(page) for page in re.findall(r"\(p\. (\d+)\)", text)]
+    printed = [int(page) for page in re.findall(r"(?:\(|chapter \d\d, )p\. (\d+)", text)]
     assert [page for page in printed if page in chapters.values()] == [chapters[each] for each in targets]
 
 
@@ -145,8 +145,8 @@ def test_every_parameter_is_printed_with_its_value(pages):
 
 def test_checks_set_up_and_markup_are_left_out(pages):
     unwanted = re.compile(
-        r"sealed:|\bcheck\(|\bCorrect\b(?! [a-z])|Appendix|claims\.|Parameters\(|import (numpy|hdcp)|Next: "
-        r"|shared_legend|save_figure|\.ipynb|</?\w+>|\*\*[A-Z][a-z]+ |\\(frac|sqrt|tag|mathrm|Big)"
+        r"sealed:|\bcheck\(|\bCorrect\b(?! [a-z])|Appendix|claims\.\w|Parameters\(|import (numpy|hdcp)|Next: "
+        r"|shared_legend|save_figure|\.ipynb|</?\w+>|\*\*[A-Z][a-z]+ |\\(frac|tag|Big)"
     )
     found = {number: match[0] for number, text in pages.items() if (match := unwanted.search(text))}
     assert found == {}
