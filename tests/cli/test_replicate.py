@@ -172,14 +172,14 @@ def test_checks_away_from_the_defaults_are_shown_but_not_judged(source, out, cap
     assert capsys.readouterr().out.startswith(
         "Of 1 statement in the paper, 1 does not reproduce. 1 check was not judged"
     )
+    assert pd.read_csv(out / "claims.csv").loc[0, ["observed", "verdict"]].tolist() == [7, "not judged"]
+    assert replicate("--only", "01", "-p", "seed", "3") == 1
 
 
 def test_a_negative_number_with_an_exponent_is_no_flag(source):
     write(source / "01_one.ipynb", "save('phi.csv', phi)", parameters="phi = 0.5")
     assert replicate("--only", "01", "-p", "phi", "-1e-3", "--out", "out") == 0
     assert (source.parent / "out/figures/phi.csv").read_text("utf-8") == "-0.001"
-    assert pd.read_csv(out / "claims.csv").loc[0, ["observed", "verdict"]].tolist() == [7, "not judged"]
-    assert replicate("--only", "01", "-p", "seed", "3") == 1
 
 
 @pytest.mark.parametrize(

@@ -85,3 +85,12 @@ def test_the_sizes_from_the_shortcut_match_a_simulation_of_whole_panels():
     ]
     for row in sim.size(grid, reps=2000).itertuples():
         assert height(sizes, row.test, row.phi) == pytest.approx(row.rate, abs=4 * np.sqrt(2) * row.se)
+
+
+def test_the_level_reaches_every_explorer():
+    _, powers = move(explore_angle(alpha=0.2), signal=3, d=1000)
+    assert [line.get_ydata()[-1] for line in powers.lines[:2]] == pytest.approx([0.2, 0.2], abs=0.04)
+    _, powers = move(explore_dimension(alpha=0.2), d=10_000)
+    assert [line.get_ydata()[0] for line in powers.lines[:3]] == pytest.approx([0.2] * 3, abs=0.06)
+    _, sizes = move(explore_factor(alpha=0.2))
+    assert [line.get_ydata()[0] for line in sizes.lines[:2]] == pytest.approx([0.2, 0.2], abs=0.06)

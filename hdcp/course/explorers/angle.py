@@ -1,10 +1,13 @@
 """The angle between search direction and change, and how far the projection leads the panel test."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from hdcp import theory
+from hdcp._checks import check_probability
 from hdcp.core.types import Floats
 from hdcp.course.explorers.widget import Explorer, curve_style, slider
 from hdcp.plotting.style import BLACK, GREEN, VERMILION
@@ -12,7 +15,7 @@ from hdcp.plotting.style import BLACK, GREEN, VERMILION
 _DEGREES = np.arange(91)
 
 
-def explore_angle() -> Explorer:
+def explore_angle(*, alpha: float = 0.05) -> Explorer:
     r"""Compare a search direction with the panel test, as the angle to the change grows.
 
     The left plot is a fan of the directions that the change may take, coloured by which test has more
@@ -20,7 +23,12 @@ def explore_angle() -> Explorer:
     :math:`\cos\gamma = d^{-1/4}`. That gives the rate at which the projection's cone widens with d, but
     where the powers meet also depends on the signal.
 
-    The powers are limits for large T, at level 5%, against one change half-way in independent series.
+    The powers are limits for large T, against one change half-way in independent series.
+
+    Parameters
+    ----------
+    alpha : float
+        The level of the tests.
 
     Returns
     -------
@@ -36,18 +44,19 @@ def explore_angle() -> Explorer:
     >>> explore_angle()
     <Sliders: the angle and the cone>
     """
+    check_probability("alpha", alpha)
     return Explorer(
         "the angle and the cone",
-        _draw,
+        partial(_draw, alpha=alpha),
         angle=slider("Angle γ in degrees", range(91), 45),
         d=slider("Number of series d", (2, 5, 10, 20, 50, 100, 200, 500, 1000), 200),
         signal=slider("Oracle's signal √T·‖Δ‖", range(3, 22), 7),
     )
 
 
-def _draw(left: Axes, right: Axes, *, angle: int, d: int, signal: int) -> None:
-    search = theory.limiting_power(signal * np.cos(np.radians(_DEGREES)))
-    panel = float(theory.limiting_panel_power(signal / d**0.25, d=d))
+def _draw(left: Axes, right: Axes, *, angle: int, d: int, signal: int, alpha: float) -> None:
+    search = theory.limiting_power(signal * np.cos(np.radians(_DEGREES)), alpha=alpha)
+    panel = float(theory.limiting_panel_power(signal / d**0.25, alpha=alpha, d=d))
     rule = theory.cone_half_angle(d)  # equal efficiencies
     _draw_fan(left, np.radians(angle), search - panel, rule)
 

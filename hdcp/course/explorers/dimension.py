@@ -1,10 +1,13 @@
 """The number of series, and the two gaps of d^¼ between oracle, panel test and random projection."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import betaincinv
 
 from hdcp import theory
+from hdcp._checks import check_probability
 from hdcp.core.types import Floats
 from hdcp.course.explorers.widget import Explorer, curve_style, slider
 from hdcp.plotting.style import BLACK
@@ -14,12 +17,17 @@ _EXPONENTS = {"oracle": 0.0, "panel-known": 0.25, "random": 0.5}
 _QUANTILES = (np.arange(200) + 0.5) / 200
 
 
-def explore_dimension() -> Explorer:
+def explore_dimension(*, alpha: float = 0.05) -> Explorer:
     """Compare the oracle, the panel test and a random projection, as the number of series grows.
 
     The left plot has their efficiencies over the oracle's: 1, d^(−¼) and d^(−½). These are rates, which
-    leave out constants. The right plot has their powers, as limits for large T, at level 5%, against one
+    leave out constants. The right plot has their powers, as limits for large T, against one
     change half-way in independent series.
+
+    Parameters
+    ----------
+    alpha : float
+        The level of the tests.
 
     Returns
     -------
@@ -35,26 +43,28 @@ def explore_dimension() -> Explorer:
     >>> explore_dimension()
     <Sliders: the dimension and the gaps>
     """
+    check_probability("alpha", alpha)
     return Explorer(
         "the dimension and the gaps",
-        _draw,
+        partial(_draw, alpha=alpha),
         d=slider("Number of series d", _DIMENSIONS, 200),
         signal=slider("Oracle's signal √T·‖Δ‖", (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500), 7),
     )
 
 
-def _limiting_powers(signals: Floats, d: int) -> dict[str, Floats]:
+def _limiting_powers(signals: Floats, d: int, alpha: float) -> dict[str, Floats]:
     # The squared cosine between the change and a random direction is Beta(½, (d − 1)/2).
     cosines = np.sqrt(betaincinv(0.5, (d - 1) / 2, _QUANTILES))
     knots = np.linspace(0, 16, 161)
-    random = np.interp(np.outer(signals, cosines), knots, theory.limiting_power(knots)).mean(axis=1)
-    panel = theory.limiting_panel_power(signals / d**0.25, d=d)
-    return {"oracle": theory.limiting_power(signals), "panel-known": panel, "random": random}
+    at_knots = theory.limiting_power(knots, alpha=alpha)
+    random = np.interp(np.outer(signals, cosines), knots, at_knots).mean(axis=1)
+    panel = theory.limiting_panel_power(signals / d**0.25, alpha=alpha, d=d)
+    return {"oracle": theory.limiting_power(signals, alpha=alpha), "panel-known": panel, "random": random}
 
 
-def _draw(left: Axes, right: Axes, *, d: int, signal: int) -> None:
+def _draw(left: Axes, right: Axes, *, d: int, signal: int, alpha: float) -> None:
     signals = np.union1d(np.geomspace(1, 1000, 60), [signal])
-    powers = _limiting_powers(signals, d)
+    powers = _limiting_powers(signals, d, alpha)
     for test, exponent in _EXPONENTS.items():
         style = curve_style(test)
         left.plot(_DIMENSIONS, np.power(_DIMENSIONS, -exponent), **{**style, "label": None})
