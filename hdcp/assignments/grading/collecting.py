@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from nbgrader.api import Gradebook
-from nbgrader.plugins import BasePlugin
+from nbgrader.plugins import FileNameCollectorPlugin
 
 from hdcp.assignments.student import folded
 
 
-class CollectByRoster(BasePlugin):  # type: ignore[misc]
+class CollectByRoster(FileNameCollectorPlugin):  # type: ignore[misc]
     """Give a notebook to the student whose id is in its name, or in the name of a folder around it."""
 
     def collect(self, submitted_file: str) -> dict[str, str] | None:
