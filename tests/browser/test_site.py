@@ -119,14 +119,17 @@ def check_on_a_phone(page):
 @pytest.fixture(scope="module")
 def pages():
     """Every page that Sphinx wrote for the site, parsed. The slides have tests of their own."""
-    built = [path for path in SITE.rglob("*.html") if not {"_static", "slides"} & set(path.parts)]
+    built = [
+        path for path in SITE.rglob("*.html") if path.relative_to(SITE).parts[0] not in ("_static", "slides")
+    ]
     assert len(built) > len(SOURCES)
     return {path.resolve(): BeautifulSoup(path.read_bytes(), "html.parser") for path in built}
 
 
 def test_every_picture_is_described_in_a_sentence(pages):
     """A file's name or a figure's number tells a blind reader nothing."""
-    images = [(path.name, image) for path, soup in pages.items() for image in soup.select("article img")]
+    pictures = "article img:not(.toggler)"  # that one is an icon in Sphinx's index of modules
+    images = [(path.name, image) for path, soup in pages.items() for image in soup.select(pictures)]
     assert images
     assert [(name, image.get("alt")) for name, image in images if len(image.get("alt", "").split()) < 6] == []
 
