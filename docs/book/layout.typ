@@ -139,6 +139,7 @@
 #let text-table(body) = block(spacing: 1.3em, centred({
   set text(size: 9pt)
   set table(inset: (x: 5pt, y: 4pt))
+  set table.cell(breakable: false)
   show table: set align(left)
   ruled(body)
 }))
