@@ -45,8 +45,8 @@ lint: $(VENV)/has-dev  ## Check style, types, the direction of imports and the w
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	$(BIN)/zizmor --offline --quiet .github/workflows
 
-browser-test: $(VENV)/has-dev site  ## Check the site, the slides and JupyterLab in Chromium
-	$(BIN)/python -m pytest -q tests/browser $(ARGS)
+browser-test: $(VENV)/has-dev site  ## Check the site, the slides and JupyterLab in Chromium, and the book
+	$(BIN)/python -m pytest -q tests/browser tests/book $(ARGS)
 
 grading-test: $(VENV)/has-test $(VENV)/has-grading  ## Release, collect and mark assignments with nbgrader
 	$(BIN)/python -m pytest -q tests/grading $(ARGS)

@@ -33,7 +33,7 @@ myst_dmath_double_inline = True
 myst_heading_anchors = 4
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"  # for the maths in the claims tables
-nb_ipywidgets_js = {}  # they come from a CDN, and a stored picture stands in for each widget
+nb_ipywidgets_js: dict[str, str] = {}  # they come from a CDN, and a stored picture stands in for each widget
 smartquotes = False  # it would turn --only into a dash
 
 autodoc_member_order = "bysource"

@@ -102,6 +102,17 @@ def test_it_declares_its_parameters_as_their_cell_describes_them(path, notebook)
             assert list(map(float, stated)) == limits, name
 
 
+def test_each_picture_has_a_name_and_a_description(notebook):
+    names = []
+    for cell in code_cells(notebook):
+        n_pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
+        described = cell.metadata.get("hdcp", {})
+        assert n_pictures == ("figure" in described) == (len(described.get("alt", "").split()) >= 6)
+        if n_pictures:
+            names.append(described["figure"])
+    assert len(set(names)) == len(names)
+
+
 def test_it_has_only_maths_that_github_renders(notebook):
     assert not re.search(
         r"operatorname|newcommand|DeclareMathOperator", notebooks.to_bytes(notebook).decode()

@@ -81,7 +81,7 @@ class Notes(SphinxDirective):
         if not self.arguments[0].isdecimal():
             raise self.error(f"notes takes a whole number of minutes; got {self.arguments[0]!r}.")
         minutes = int(self.arguments[0])
-        start = self.env.current_document.get("slides_clock", 0)
+        start = self.env.current_document.get("slides_clock") or 0
         self.env.current_document["slides_clock"] = start + minutes
 
         timing = nodes.strong(text=f"{minutes} min, until minute {start + minutes}.")

@@ -203,12 +203,22 @@ def _misprints(found: Mapping[str, Findings]) -> list[str]:
 
 def _figures(executed: Mapping[str, NotebookNode]) -> list[str]:
     """The paper's own figures, which have its numbers: figure_2_1, not figure_24_exact_size."""
-    return [
-        f"**{link(name, notebooks.title(executed[name]))}**\n\n![{Path(file).stem}](figures/{file})"
-        for name in sorted(executed)
-        for file in notebooks.files_of(executed[name])
-        if re.fullmatch(r"figure_\d_\d\w*\.png", file)
-    ]
+    blocks = []
+    for name, notebook in sorted(executed.items()):
+        for file in notebooks.files_of(notebook):
+            if re.fullmatch(r"figure_\d_\d\w*\.png", file):
+                blocks.append(f"**{link(name, notebooks.title(notebook))}**")
+                blocks.append(f"![{_what_is_plotted(notebook, Path(file).stem)}](figures/{file})")
+    return blocks
+
+
+def _what_is_plotted(notebook: NotebookNode, figure: str) -> str:
+    """The first sentence of its description; the others hold only for the default parameters."""
+    for cell in notebook.cells:
+        description = cell.metadata.get("hdcp", {}).get("alt")
+        if description and f'"{figure}"' in cell.source:
+            return plain(description.partition(". ")[0])
+    return figure
 
 
 def claims_csv(executed: Mapping[str, NotebookNode]) -> bytes:
