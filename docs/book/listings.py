@@ -10,7 +10,9 @@ from dataclasses import dataclass
 
 from nbformat import NotebookNode
 
-_SET_UP = re.compile(r"import |from |parameters\b|use_style\(|rng = np\.random\.default_rng\(seed\)$")
+_SET_UP = re.compile(
+    r"import |from |parameters\b|use_style\(|warnings\.filter|rng = np\.random\.default_rng\(seed\)$"
+)
 _DRAWS = re.compile(
     r"\b(plt|sns|fig|ax|axes|plot|plot_rates|shared_legend|line_style|save_figure|save_table|explore_\w+)\b"
 )

@@ -15,10 +15,7 @@ from docs.pictures import Picture, picture_of
 from hdcp.course.lectures import read_lectures
 
 _ONLY_FOR_THE_SCREEN = re.compile(
-    r"^Next: .*"
-    r"|^[^\n]*the cell after it tells you whether you are right\."
-    r"|</?details>|<summary>Solution</summary>",
-    re.MULTILINE | re.DOTALL,
+    r"^Next: .*|</?details>|<summary>Solution</summary>", re.MULTILINE | re.DOTALL
 )
 _EXERCISE = re.compile(r"\*\*(?P<title>.+?)\*\*\s*(?P<question>.*)", re.DOTALL)
 _PAPERS_FIGURE = re.compile(r'save_figure\(\w+, "figure_(\d)_(\d)"')
