@@ -62,6 +62,10 @@ def _open_course(root: Path) -> str:
     """Return the secret. A new course gets one, and then its notebooks."""
     if root.exists() and not root.is_dir():
         raise ValueError(f"{root} is a file. Name a folder for the course.")
+    if odd := set(str(root.resolve())) & set("*?[{}"):
+        raise ValueError(
+            f"nbgrader would read {min(odd)!r} in {root.resolve()} as a pattern. Choose another folder."
+        )
     if not (root / keys.RECORD).exists():
         if found := [name for name in _SIGNS_OF_A_COURSE if (root / name).exists()]:
             raise ValueError(

@@ -107,6 +107,11 @@ def test_a_course_that_cannot_be_continued_is_left_alone(tmp_path, record, words
     assert contents(tmp_path) == before
 
 
+def test_a_folder_that_nbgrader_cannot_use_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="Choose another folder"):
+        write_course(tmp_path / "course [new]", [ANN])
+
+
 def test_a_key_of_format_1_opens(tmp_path):
     answer = {
         "values": [2.0],

@@ -119,7 +119,11 @@ def graded(course):
     with zipfile.ZipFile(archive / "download.zip", "w") as zipped:
         for name, notebook in download.items():
             zipped.writestr(name, nbformat.writes(notebook))
-    assert "Not collected: download/stranger.ipynb" in nbgrader(course, "zip_collect", FIRST)
+    nbformat.write(released(course), archive / "blank.ipynb")
+    assert "blank has two files" in nbgrader(course, "zip_collect", FIRST, succeeds=False)
+    (archive / "blank.ipynb").unlink()
+    messages = nbgrader(course, "zip_collect", FIRST, "--force", "--log-level=ERROR")
+    assert "Not collected: download/stranger.ipynb" in messages
 
     # The copier sends a classmate's numbers, id and data.
     folder = submit(course, "copied", answered(course, RIGHT, **typed_numbers(course, RIGHT)))
@@ -139,7 +143,8 @@ def graded(course):
     submit(course, "endless", endless)
 
     nbgrader(course, "autograde", FIRST, "--CourseDirectory.student_id_exclude=endless")
-    nbgrader(course, "autograde", FIRST, "--student", "endless", "--Execute.timeout=10")
+    impatient = ["--Execute.timeout=10", "--Execute.iopub_timeout=5"]
+    nbgrader(course, "autograde", FIRST, "--student", "endless", *impatient)
     nbgrader(course, "generate_feedback", FIRST)
     return marks(course)
 

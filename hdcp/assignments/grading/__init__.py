@@ -11,9 +11,16 @@ from hdcp.assignments.grading.marking import RunAndMark
 
 def configure(config: Config) -> None:
     """Plug our steps into nbgrader. Each course's ``nbgrader_config.py`` calls this by name."""
-    steps = Autograde.class_traits()["autograde_preprocessors"].default()
-    config.Autograde.autograde_preprocessors = [RunAndMark if step is Execute else step for step in steps]
+    usual = Autograde.class_traits()["autograde_preprocessors"].default()
+    steps = [RunAndMark if step is Execute else step for step in usual]
+    config.Autograde.autograde_preprocessors = [_full_name(step) for step in steps]
     config.Autograde.create_student = False  # a misspelt folder is an error, not a new student
     config.Execute.shutdown_kernel = "immediate"  # a stuck kernel would ignore a polite request
-    config.ZipCollectApp.collector_plugin = CollectByRoster
-    config.ExportApp.plugin_class = ExportMarks
+    config.Execute.iopub_timeout = 30  # with the usual 4 seconds, a busy machine could pass for a stuck cell
+    config.ZipCollectApp.collector_plugin = _full_name(CollectByRoster)
+    config.ExportApp.plugin_class = _full_name(ExportMarks)
+
+
+def _full_name(plugin: type) -> str:
+    """Formgrader shows the settings as JSON, which has no place for a class."""
+    return f"{plugin.__module__}.{plugin.__name__}"

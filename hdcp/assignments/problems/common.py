@@ -29,7 +29,7 @@ class Draw:
     truth: str
 
 
-def agree(pvalues: Iterable[float], has_change: bool) -> bool:
+def agree(pvalues: Iterable[float | Floats], has_change: bool) -> bool:
     """Whether every p-value points clearly to the truth. It stops at the first that does not."""
     return all(p < CLEARLY_SMALL if has_change else p > CLEARLY_LARGE for p in pvalues)
 

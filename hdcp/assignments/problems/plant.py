@@ -1,7 +1,6 @@
 """The project: a plant's log with several changes and dependent rows, and a trial with an expert's guess."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -124,9 +123,8 @@ def _detect_finds(log: pd.DataFrame, locations: Ints, rng: np.random.Generator) 
 
 
 def _noise(calm: Floats) -> Check:
-    pairs = list(combinations(range(len(SENSORS)), 2))
-    R = np.corrcoef(calm, rowvar=False)
-    correlation = np.mean([R[pair] for pair in pairs])
+    R = np.asarray(np.corrcoef(calm, rowvar=False))
+    correlation = R[np.triu_indices_from(R, k=1)].mean()
     of_pairs = np.mean([np.corrcoef(y[1:], y[:-1])[0, 1] for y in calm.T])
     return {
         "autocorrelation": number(
