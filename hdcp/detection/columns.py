@@ -35,9 +35,10 @@ def separate_factors(data: Prepared, locations: list[int]) -> tuple[FactorModel,
         return factors, _with_projections(factors.separate(values), values, factors, data)
 
     gaps = np.isnan(values)
-    factors, completed, common = _fit_around_gaps(data, values, locations)
-    # A projection must not repeat the error of a level, so its gaps get the factors' part alone.
-    columns = _with_projections(factors.separate(completed), np.where(gaps, common, values), factors, data)
+    factors, completed, expected = _fit_around_gaps(data, values, locations)
+    columns = factors.separate(completed)
+    if len(data.directions):
+        columns = _with_projections(columns, _reweighted(values, expected, locations), factors, data)
     columns[:, : data.d][gaps] = np.nan
     columns[gaps.all(axis=1)] = np.nan
     return factors, columns
@@ -54,7 +55,7 @@ def _with_projections(columns: Floats, values: Floats, factors: FactorModel, dat
 def _fit_around_gaps(
     data: Prepared, values: Floats, locations: list[int]
 ) -> tuple[FactorModel, Floats, Floats]:
-    """The factors, the values with their gaps filled, and the factors' part in them."""
+    """The factors, the values with their gaps filled, and what the levels and the factors explain."""
     residuals = segment_residuals(values, locations)
     correlation = lag_one_correlation(residuals, data.serial)
     filled = bridge_gaps(residuals, correlation)
@@ -67,7 +68,20 @@ def _fit_around_gaps(
         residuals = common + own
         filled = common + bridge_gaps(own, correlation)
     levels = _segment_levels(values - residuals, factors, locations)
-    return factors, filled + np.repeat(levels, segment_lengths(locations, data.T), axis=0), common
+    levels = np.repeat(levels, segment_lengths(locations, data.T), axis=0)
+    return factors, levels + filled, levels + common
+
+
+def _reweighted(values: Floats, expected: Floats, locations: list[int]) -> Floats:
+    """The values for a projection. Each gap repeats the error of its series' level.
+
+    So the own noise is divided by the share of its segment that is observed, and shows that error.
+    """
+    is_observed = ~np.isnan(values)
+    shares = segment_means(is_observed.astype(float), locations)
+    shares = np.repeat(shares, segment_lengths(locations, len(values)), axis=0)
+    own = np.divide(values - expected, shares, out=np.zeros_like(values), where=is_observed)
+    return expected + own
 
 
 def _segment_levels(means: Floats, factors: FactorModel, locations: list[int]) -> Floats:

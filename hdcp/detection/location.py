@@ -20,6 +20,8 @@ from hdcp.detection.tails import awkward_columns, cautious_squares
 # The interval leaves out this much posterior mass at each end: a little under 2.5%, for the fitted prior.
 _TAIL = 0.02
 _TIE = 1e-6
+# The least information that one value on a side gives. With none, a bridged gap must not be divided by 0.
+_ONE_VALUE = 0.5
 _CHANGED = 6  # with 2 log d, a z² that the largest of d seldom reaches by chance
 
 
@@ -68,8 +70,8 @@ def step_squares(model: NoiseModel, start: int, stop: int, rows: Floats) -> tupl
         seen = np.cumsum(~gaps, axis=0)
         before, in_all = seen[:-1], seen[-1]
         observed = before * (in_all - before) / np.maximum(in_all, 1)
-        share = observed / (k * (n - k) / n)
-        information *= np.where(model.fit.is_white, np.maximum(share, 1e-6), 1)
+        share = np.maximum(observed, _ONE_VALUE) / (k * (n - k) / n)
+        information *= np.where(model.fit.is_white, share, 1)
     variance = np.mean(model.volatility[start:stop] ** 2, axis=0)
     return scores**2 / (information * variance), information
 

@@ -68,10 +68,20 @@ def flags(rng):
     return noise(rng, 200, 10, "rare flags", drawn=True)
 
 
-def ragged_starts(rng):
+def ragged_starts(rng, step=0):
     X = rng.standard_normal((200, 20)) + 2 * rng.standard_normal((200, 1))
+    X[80:] += step
     starts = np.append(0, rng.integers(0, 150, 19))
     return np.where(np.arange(200)[:, None] < starts, np.nan, X)
+
+
+def misplaced_among_ragged_starts(rng):
+    found = hdcp.detect(ragged_starts(rng, step=3), nan_policy="omit", n_resamples=39, rng=rng)
+    return not any(abs(k - 80) <= 8 for k in found.locations)
+
+
+def scattered_gaps(rng):
+    return np.where(rng.random((200, 20)) < 0.5, np.nan, rng.standard_normal((200, 20)))
 
 
 CASES = {
@@ -102,6 +112,16 @@ CASES = {
         alarm(ragged_starts, nan_policy="omit"),
         50,
         0.05,
+    ),
+    "an absent series does not drag a location": Case(
+        "location._ONE_VALUE", 1e-5, misplaced_among_ragged_starts, 30, 0.05
+    ),
+    "a projection shows the error of its gaps": Case(
+        "columns._reweighted",
+        lambda values, expected, _: np.where(np.isnan(values), expected, values),
+        alarm(scattered_gaps, direction=np.ones(20), nan_policy="omit"),
+        20,
+        0.1,
     ),
     "the loudness of segments": Case("noise_model._OFTEN_UNEVEN", 2, alarm(short_loud_spell), 30, 0.15),
     "leakage": Case("spectra._LEAKAGE", 0, alarm(short_ar1), 80, 0.08),

@@ -90,6 +90,14 @@ def test_gaps_and_ragged_starts_lose_no_change_and_add_none(rng, kind):
     assert hdcp.detect(X, np.ones(8), nan_policy="omit").locations == pytest.approx(true, abs=1)
 
 
+@pytest.mark.parametrize("loading", [0, 2])
+def test_a_direction_finds_no_change_where_a_series_starts(rng, loading):
+    X = rng.standard_normal((200, 20)) + loading * rng.standard_normal((200, 1))
+    X[60:] += 10
+    X[np.arange(200)[:, None] < np.linspace(0, 150, 20)] = np.nan
+    assert hdcp.detect(X, np.ones(20), nan_policy="omit").locations == [60]
+
+
 def test_the_adaptive_shift_skips_gaps(rng):
     X = rng.standard_normal((100, 3)) + 5 * (np.arange(100) >= 60)[:, None]
     X[10:40, 0] = np.nan
