@@ -9,13 +9,17 @@ from hdcp.assignments import hand_in, load, student
 def panels(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "panels").mkdir()
-    for name, value in [("Ann", 1), ("007", 2), ("Zoe\u0308", 3)]:
+    for name, value in [("Ann", 1), ("007", 2)]:
         (tmp_path / "panels" / f"north_{name}.csv").write_text(f"week,well1\n1,{value}\n")
 
 
-@pytest.mark.parametrize(("typed", "value"), [("Ann", 1), (" ann ", 1), ("007", 2), ("Zo\u00eb", 3)])
-def test_load_forgives_case_spaces_and_accents(panels, typed, value):
+@pytest.mark.parametrize(("typed", "value"), [("Ann", 1), (" ann ", 1), ("007", 2)])
+def test_load_forgives_case_and_spaces(panels, typed, value):
     assert load(typed, "north").loc[1, "well1"] == value
+
+
+def test_an_accent_is_the_same_however_a_file_system_spells_it():
+    assert student.folded("Zoe\u0308") == student.folded("zo\u00eb")
 
 
 @pytest.mark.parametrize(("typed", "words"), [("", "is empty"), (7, "leading zeros"), ("*", "no file")])

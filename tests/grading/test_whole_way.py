@@ -134,6 +134,10 @@ def graded(course):
     # One cell raises, one ends the process, and one calls exit(). Only the first is needed for an answer.
     crashing = answered(course, "crashing", outlier="1 / 0")
     crashing.cells[3:3] = map(nbformat.v4.new_code_cell, ["import os; os._exit(1)", "exit()"])
+    # This student has also copied a cell of this notebook, and one of another.
+    copies = [released(course).cells[-1], released(course, "project").cells[4]]
+    crashing.cells[-1].source = "The water sinks."
+    crashing.cells += [nbformat.from_dict({**cell, "id": f"copy-{cell.id}"}) for cell in copies]
     submit(course, "crashing", crashing)
 
     # One loop can be interrupted, and one cannot.
@@ -156,7 +160,7 @@ def graded(course):
         ("blank", 0, "marked"),
         ("copied", 0, "marked"),
         ("partly Zoë", ALL_CHECKS - 3, "marked"),
-        ("crashing", ALL_CHECKS - 2, "marked"),
+        ("crashing", ALL_CHECKS - 2, "to mark by hand"),
         ("endless", ALL_CHECKS - 2, "marked"),
         ("absent", 0, "no submission"),
     ],
