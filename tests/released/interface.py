@@ -12,6 +12,8 @@ MODULES = [
     *(f"hdcp.{name}" for name in ("rivals", "limits", "planning", "theory", "simulation", "datasets")),
     *(f"hdcp.{name}" for name in ("plotting", "replication", "course", "course.explorers")),
 ]
+if importlib.util.find_spec("hdcp.assignments"):  # the first two releases lack it
+    MODULES.append("hdcp.assignments")
 # Released notebooks import these too.
 PATHS = {
     "hdcp.simulation.rates": "size_corrected_rate",
