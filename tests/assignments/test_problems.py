@@ -11,7 +11,7 @@ import pytest
 import hdcp
 from hdcp.assignments.answers import decision, faults, number
 from hdcp.assignments.drawing import draw_key
-from hdcp.assignments.problems import PROBLEMS, common
+from hdcp.assignments.problems import PROBLEMS, common, sensors
 from hdcp.assignments.student import panel_file
 from tests.assignments.notebooks import grade_id, master, run
 
@@ -66,7 +66,7 @@ SLIPS = [
     ("assignment1", "loc[30,", "loc[31,", "check-outlier", "week 30"),
     ("assignment2", "delta / np.diag(Sigma)", "delta / s**2", "check-efficiencies", "whole variance"),
     ("assignment2", "max() / (p @ Sigma @ p)", "max() / y.var()", "check-test", "they are known"),
-    ("assignment2", "1 / 0.1**2", "1 / 0.1", "check-purchase", "r squared"),
+    ("assignment2", "1 / 0.1**2", "1 / 0.1", "check-purchase", "0.1 squared"),
     ("assignment3", "X.var(axis=0)", "X.var(axis=0, ddof=1)", "check-panel", "one row fewer"),
     ("assignment3", "rng.permutation(X)", "rng.permuted(X, axis=0)", "check-factor", "whole rows"),
     ("assignment3", "np.corrcoef", "np.cov", "check-factor", "covariance matrix"),
@@ -89,6 +89,15 @@ def test_a_slip_loses_the_points_and_is_named(name, right, wrong, cell, words, s
         other.source = other.source.replace(right, wrong)
     handed_in, _ = solve(name, "ann", notebook)
     assert words in " ".join(faults(keys_of(name)["ann"].checks[cell], handed_in[cell]))
+
+
+def test_planned_days_may_be_rounded_up_from_a_rounded_variance_but_need_the_right_divisor():
+    for key in keys_of("assignment4").values():
+        answer = key.checks["check-plan"]["days_needed"]
+        days = np.array(answer.values)
+        # Four significant digits are off by up to 0.05%, and rounding up adds almost a day.
+        assert answer.accepts(days * 1.0005 + 0.99)
+        assert not answer.accepts(days * 250 / 249)
 
 
 def test_a_decision_earns_nothing_without_its_number_and_is_not_given_away():
@@ -164,10 +173,19 @@ def test_the_derivation_of_the_outlier(m):
 
 def test_the_derivation_of_the_reference_gauge(solve):
     _, v = solve("assignment2", "ann")
-    psi, r = 0.7, 0.3
-    noise = hdcp.theory.Noise.mixed(np.append(v["s"], r), np.append(v["Phi"], psi))
+    Phi_0, s_0 = 0.7, 0.3
+    noise = hdcp.theory.Noise.mixed(np.append(v["s"], s_0), np.append(v["Phi"], Phi_0))
     oracle = np.linalg.solve(noise.covariance(), np.append(v["delta"], 0))
-    assert oracle[-1] == pytest.approx(-v["b"] * psi / (r**2 * (1 + v["c"]) + psi**2))
+    assert oracle[-1] == pytest.approx(-v["b"] * Phi_0 / (s_0**2 * (1 + v["c"]) + Phi_0**2))
+
+
+def test_the_powers_and_sizes_that_the_notebooks_quote():
+    power = hdcp.theory.limiting_power
+    assert power([4, 7]) == pytest.approx([0.45, 0.9], abs=0.02)
+    assert power(sensors.WEAK_SIGNAL) < 0.75
+    assert power(8, alpha=0.05 / 3) == pytest.approx(0.9, abs=0.02)
+    assert hdcp.limits.sup_panel().sf(0.904 / 2) == pytest.approx(0.53, abs=0.005)
+    assert hdcp.limits.sup_bridge().sf([1.84 / 2, 1.84 / 10]) == pytest.approx([0.32, 0.99], abs=0.005)
 
 
 def test_the_derivation_of_the_copies():

@@ -14,6 +14,7 @@ GAUGES = common.numbered("gauge", 12)
 REFERENCE_LOADING = 1.0
 REFERENCE_SD = 0.1
 MARGIN = 1.1  # the better purchase has at least this many times the signal of the other
+WEAK_SIGNAL = 5.5  # below this, a test misses the crack more than a quarter of the time
 
 
 def draw(rng: np.random.Generator, has_crack: bool) -> common.Draw | None:
@@ -44,6 +45,7 @@ def draw(rng: np.random.Generator, has_crack: bool) -> common.Draw | None:
         common.agree([oracle], has_crack)
         and common.agree([pre, quasi], False)  # the factor hides the crack from both
         and efficiencies[-1] > 1.5 * efficiencies[:2].max()
+        and np.sqrt(T) * efficiencies[0] < WEAK_SIGNAL
         and max(longer / referenced, referenced / longer) > MARGIN
     )
     if not is_fair:
@@ -112,7 +114,7 @@ def _purchase(longer: Floats, referenced: Floats) -> Check:
         ),
         "signal_reference": number(
             referenced,
-            "Use the oracle of all thirteen gauges, with 100 days. The new one's variance has r squared.",
+            "Use the oracle of all 13 gauges, with 100 days. The new one's own variance is 0.1 squared.",
             {efficiency: referenced / np.sqrt(T), "This has 200 days as well.": np.sqrt(2) * referenced},
         ),
         "buy_reference": decision(bool(referenced > longer), "Choose the purchase with the larger signal."),

@@ -139,7 +139,6 @@ def _plan(series: Floats, statistics: Floats) -> Check:
             * days_per_variance
             * split,
         },
-        absolute=1,  # rounding to whole days is welcome
-        relative=0,
+        absolute=1,  # for rounding to whole days, on top of the usual share for a rounded variance
     )
     return {"days_needed": days}
