@@ -2,6 +2,7 @@
 
 import csv
 import html
+import itertools
 import os
 import re
 import shutil
@@ -11,9 +12,11 @@ import zipfile
 
 import nbformat
 import pytest
+from nbgrader.utils import determine_grade, is_grade
 
 from hdcp.assignments import keys
 from hdcp.assignments.grading.collecting import ids_in
+from hdcp.assignments.grading.tidying import tidy
 from hdcp.assignments.problems import PROBLEMS
 from hdcp.cli import main
 from tests.assignments.notebooks import grade_id, master
@@ -60,6 +63,17 @@ def answered(course, typed_id, name=FIRST, **own_code):
         elif grade_id(cell).startswith("code-"):
             part = grade_id(cell).removeprefix("code-")
             cell.source = own_code.get(part, "{}").replace("{}", models[grade_id(cell)])
+    return notebook
+
+
+def stripped(notebook, keeps_ids=False):
+    """As saved by an editor that knows nothing of nbgrader."""
+    notebook.metadata = {}
+    for cell in notebook.cells:
+        cell.metadata = {}
+        if not keeps_ids:
+            notebook.nbformat_minor = 0
+            del cell["id"]
     return notebook
 
 
@@ -113,6 +127,9 @@ def graded(course):
             location="{}\nlocation -= 1",
         ),
         "stranger.ipynb": released(course),
+        "absent.ipynb.txt": released(course),
+        "blank.txt": released(course),
+        "007/panels/north_endless.csv": released(course),
     }
     archive = course / "downloaded" / FIRST / "archive"
     archive.mkdir(parents=True)
@@ -124,6 +141,8 @@ def graded(course):
     (archive / "blank.ipynb").unlink()
     messages = nbgrader(course, "zip_collect", FIRST, "--force", "--log-level=ERROR")
     assert "Not collected: download/stranger.ipynb" in messages
+    assert re.findall(r"(\S+) is not a notebook", messages) == ["download/absent.ipynb.txt"]
+    assert re.findall(r"goes to (.+), but has the id (.+) inside", messages) == [(RIGHT, "blank")]
 
     # The copier sends a classmate's numbers, id and data.
     folder = submit(course, "copied", answered(course, RIGHT, **typed_numbers(course, RIGHT)))
@@ -233,6 +252,81 @@ def test_a_late_student_does_every_assignment_through_the_exchange(course, grade
     nbgrader(home, "fetch_feedback", FIRST, "--CourseDirectory.student_id=late", *hub)
     (page,) = home.glob(f"{FIRST}/feedback/*/{FIRST}.html")
     assert "All right." in page.read_text(encoding="utf-8")
+
+
+def test_no_mark_outlives_its_work_or_its_points_in_a_folder_that_has_moved(course, graded, tmp_path):
+    moved = shutil.copytree(course, tmp_path / "Zoë's cours (été)")
+    # One student sends work again, without its metadata and without a part. Another sends the wrong notebook.
+    again = answered(moved, RIGHT)
+    again.cells = [cell for cell in again.cells if not grade_id(cell).endswith("-outlier")]
+    for student_id, notebook in {RIGHT: stripped(again), "copied": released(moved, "project")}.items():
+        shutil.rmtree(moved / "submitted" / student_id)
+        submit(moved, student_id, notebook)
+    after = marks(moved)
+    assert (after[FIRST, RIGHT]["score"], after[FIRST, RIGHT]["status"]) == ("", "not autograded")
+    assert after[FIRST, "blank"] == graded[FIRST, "blank"]
+
+    nbgrader(moved, "autograde", FIRST, "--student", RIGHT, "--force")
+    messages = nbgrader(moved, "autograde", FIRST, "--student", "copied", "--force", succeeds=False)
+    assert "none of the assignment's questions" in messages
+    after = marks(moved)
+    assert (float(after[FIRST, RIGHT]["score"]), after[FIRST, RIGHT]["status"]) == (8, "to mark by hand")
+    assert after[FIRST, "copied"]["status"] == "not autograded"
+
+    edited = master(FIRST)
+    next(cell for cell in edited.cells if grade_id(cell) == "check-cusum").metadata.nbgrader.points = 1
+    nbformat.write(edited, moved / "source" / FIRST / f"{FIRST}.ipynb")
+    nbgrader(moved, "generate_assignment", FIRST, "--force")
+    assert marks(moved)[FIRST, RIGHT]["status"] == "not autograded"
+
+
+@pytest.mark.parametrize("keeps_ids", [True, False])
+def test_lost_labels_come_back(course, keeps_ids):
+    notebook = answered(course, RIGHT)
+    notebook.cells[-1].source = "The water sinks."
+    notebook = stripped(notebook, keeps_ids)
+    tidy(notebook, released(course))
+    nbformat.validate(notebook)
+    marked = [grade_id(cell) for cell in released(course).cells if is_grade(cell)]
+    assert [grade_id(cell) for cell in notebook.cells if is_grade(cell)] == marked
+    assert notebook.cells[-1 if keeps_ids else -2].source == "The water sinks."
+
+
+def test_a_deleted_cell_comes_back_below_the_code_that_it_needs(course):
+    notebook = answered(course, RIGHT)
+    place = [grade_id(cell) for cell in notebook.cells].index("check-cusum")
+    notebook.cells[place] = nbformat.v4.new_code_cell("cusum_half = 1")
+    tidy(notebook, released(course))
+    assert [grade_id(cell) for cell in notebook.cells[place : place + 3]] == ["", "check-cusum", ""]
+
+
+@pytest.mark.parametrize(("below", "score"), [("The water sinks.", None), (" ", 0)])
+def test_an_answer_below_its_cell_is_left_to_the_lecturer(course, below, score):
+    notebook = released(course)
+    notebook.cells.append(nbformat.v4.new_markdown_cell(below))
+    tidy(notebook, released(course))
+    cells = {grade_id(cell): cell for cell in notebook.cells}
+    assert [determine_grade(cells[part])[0] for part in ("derivation", "judgement")] == [0, score]
+
+
+@pytest.mark.parametrize(("sent", "wanted"), list(itertools.permutations(PROBLEMS, 2)))
+def test_no_assignment_passes_for_another(course, sent, wanted):
+    with pytest.raises(ValueError, match="none of the assignment's questions"):
+        tidy(released(course, sent), released(course, wanted))
+
+
+@pytest.mark.parametrize(
+    ("name", "found"),
+    [
+        ("assignment1 (2)", []),
+        ("Assignment 1", []),
+        ("2026-12-01/2", ["2"]),
+        ("all (1)/12 (2)", ["12"]),
+        ("12/Assignment 1", ["12"]),
+    ],
+)
+def test_a_short_number_is_an_id_only_as_a_whole_name(name, found):
+    assert ids_in(name, ["1", "2", "12"]) == found
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,14 @@
 
 import csv
 import io
+import shlex
 from pathlib import Path
 from typing import Any
 
 from nbgrader.plugins import ExportPlugin
 
 from hdcp._files import as_text, write_changed
+from hdcp.assignments.grading.receipts import awaits_autograding
 
 # nbgrader's columns, and one of ours.
 COLUMNS = [
@@ -29,20 +31,16 @@ class ExportMarks(ExportPlugin):  # type: ignore[misc]
             submissions = {submission.student.id: submission for submission in assignment.submissions}
             for student in students:
                 row = _row(assignment, student, submissions.get(student.id))
-                if self._awaits_autograding(student.id, assignment.name):
-                    row["status"] = "not autograded"
+                if awaits_autograding(self.parent.coursedir, student.id, assignment):
+                    # The gradebook has a zero, or the score of earlier work.
+                    row |= {"raw_score": None, "score": None, "status": "not autograded"}
+                    remedy = ["nbgrader", "autograde", assignment.name, "--student", student.id, "--force"]
+                    self.log.warning("%s has no score yet. Run: %s", student.id, shlex.join(remedy))
                 writer.writerow({column: as_text(cell) for column, cell in row.items()})
 
         file = Path(self.to or "grades.csv")
         self.log.info("Exporting grades to %s", file)
         write_changed(file.parent, {file.name: text.getvalue().encode("utf-8-sig")})  # Excel needs the mark
-
-    def _awaits_autograding(self, student_id: str, assignment: str) -> bool:
-        """True also if autograding failed, which the gradebook records as a score of zero."""
-        course = self.parent.coursedir
-        submitted = Path(course.format_path(course.submitted_directory, student_id, assignment))
-        autograded = Path(course.format_path(course.autograded_directory, student_id, assignment))
-        return submitted.is_dir() and not autograded.is_dir()
 
 
 def _is_chosen(name: str, chosen: list[object]) -> bool:
