@@ -8,6 +8,8 @@ from playwright.sync_api import Browser, Error, Playwright, sync_playwright
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _OFFLINE = ["--disable-background-networking", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND"]
 _PATIENCE_MS = 120_000
+# What MathJax draws for a syntax error, and for an unknown command.
+BROKEN_MATHS = "[data-mml-node=merror], [data-mml-node=mtext][fill=red]"
 
 
 def print_decks(decks: list[Path]) -> None:
@@ -19,6 +21,11 @@ def print_decks(decks: list[Path]) -> None:
             page.goto(f"{deck.resolve().as_uri()}?print-pdf")
             page.wait_for_selector(".pdf-page")
             page.evaluate("Promise.all([window.MathJax?.startup.promise, document.fonts.ready])")
+            if slides := page.locator(f"section:not(.stack):has({BROKEN_MATHS})").all():
+                titles = [slide.locator("h1, h2").text_content() for slide in slides]
+                raise SystemExit(
+                    f"{deck.stem}.md has a broken formula on the slide or in the notes of {titles}."
+                )
             page.pdf(path=deck.with_suffix(".pdf"), prefer_css_page_size=True, print_background=True)
 
 

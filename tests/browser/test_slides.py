@@ -2,6 +2,9 @@
 
 import os
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +12,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from docs.slides.markup import NOTEBOOKS, deck_name
+from docs.slides.pdf import BROKEN_MATHS
 from hdcp.course.lectures import read_lectures
 
 ROOT = Path(__file__).parent.parent.parent
@@ -50,7 +54,6 @@ RAW_MATHS = """() => {
     deck.querySelectorAll("pre, code, mjx-container").forEach(node => node.remove());
     return deck.textContent.match(/.{0,30}([$\\\\]|:::).{0,30}/g) ?? [];
 }"""
-BROKEN_MATHS = "[data-mml-node=merror], [data-mml-node=mtext][fill=red]"
 
 
 def open_deck(page, lecture):
@@ -104,3 +107,15 @@ def test_the_speakers_window_shows_the_notes_and_their_maths(page):
     expect(notes).to_contain_text("until minute")
     expect(notes.locator("svg").first).to_be_visible()
     expect(notes.locator("math")).to_have_count(0)  # it would show each formula twice
+
+
+@pytest.mark.parametrize("formula", [r"\fracc{1}{2}", r"\frac{1}{2"])
+def test_a_broken_formula_stops_the_printing(tmp_path, formula):
+    shutil.copytree(SLIDES / "_static", tmp_path / "_static")
+    html = (SLIDES / "lecture-01.html").read_text(encoding="utf-8")
+    deck = tmp_path / "lecture-01.html"
+    deck.write_text(html.replace("</h2>", rf'</h2><span class="math">\({formula}\)</span>', 1), "utf-8")
+    code = "import sys, pathlib, docs.slides.pdf as pdf; pdf.print_decks([pathlib.Path(sys.argv[1])])"
+    run = subprocess.run([sys.executable, "-c", code, deck], cwd=ROOT, capture_output=True, text=True)
+    assert (run.returncode, "lecture-01.md has a broken formula" in run.stderr) == (1, True)
+    assert not deck.with_suffix(".pdf").exists()
