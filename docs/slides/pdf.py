@@ -8,8 +8,8 @@ from playwright.sync_api import Browser, Error, Playwright, sync_playwright
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _OFFLINE = ["--disable-background-networking", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND"]
 _PATIENCE_MS = 120_000
-# What MathJax draws for a syntax error, and for an unknown command.
-BROKEN_MATHS = "[data-mml-node=merror], [data-mml-node=mtext][fill=red]"
+# What MathJax leaves of a syntax error, of an unknown command, and of unmatched braces.
+BROKEN_MATHS = "[data-mml-node=merror], [data-mml-node=mtext][fill=red], .math:not(:has(mjx-container))"
 
 
 def print_decks(decks: list[Path]) -> None:
@@ -21,7 +21,7 @@ def print_decks(decks: list[Path]) -> None:
             page.goto(f"{deck.resolve().as_uri()}?print-pdf")
             page.wait_for_selector(".pdf-page")
             page.evaluate("Promise.all([window.MathJax?.startup.promise, document.fonts.ready])")
-            if slides := page.locator(f"section:not(.stack):has({BROKEN_MATHS})").all():
+            if slides := page.locator("section:not(.stack)", has=page.locator(BROKEN_MATHS)).all():
                 titles = [slide.locator("h1, h2").text_content() for slide in slides]
                 raise SystemExit(
                     f"{deck.stem}.md has a broken formula on the slide or in the notes of {titles}."

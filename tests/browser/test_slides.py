@@ -81,7 +81,7 @@ def test_a_deck_can_be_given_as_it_stands(page, lecture):
         "too many words": titles(lambda slide: slide["words"] > MOST_WORDS),
         "not one set of notes": titles(lambda slide: len(slide["minutes"]) != 1),
         "raw maths": page.evaluate(RAW_MATHS),
-        "broken maths": page.locator(f"mjx-container:has({BROKEN_MATHS})").all_text_contents(),
+        "broken maths": page.locator(BROKEN_MATHS).all_text_contents(),
     }
     assert {fault: where for fault, where in faults.items() if where} == {}
     assert sum(slide["minutes"][0] for slide in slides) == class_minutes(lecture)
